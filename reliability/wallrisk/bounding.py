@@ -1,6 +1,6 @@
 """Bounds of a random-input function over its intervals, sample by sample."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, Protocol
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from wallmech.contract.memo import Memo
 from wallrisk import extremes
-from wallrisk.evaluation import CHEAP, Array, Evaluation, Function
+from wallrisk.evaluation import CHEAP, Array, Evaluation, Function, cross
 from wallrisk.variables import Variables
 
 Side = Literal["lower", "upper"]
@@ -133,6 +133,9 @@ class Bounded:
 
     def evaluate(self, u: Array, wanted: Sequence[str]) -> Evaluation:
         return bounds(self._function, self._widened(u), wanted, [self._side])[0]
+
+    def crossed(self, pair: Array, choices: Iterable[Array], wanted: Sequence[str]) -> Iterator[Evaluation]:
+        return (self.evaluate(cross(pair, choice), wanted) for choice in choices)
 
     def bounds(self, u: Array, wanted: Sequence[str]) -> tuple[Evaluation, Evaluation]:
         evaluation = self.evaluate(u, wanted)

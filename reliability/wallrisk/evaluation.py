@@ -1,6 +1,6 @@
 """All that an analysis knows of a study: a function of independent standard normal variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -49,6 +49,14 @@ class LimitState:
 def fails(margins: Array) -> Array:
     """An undefined margin is a failure; one of exactly zero is not."""
     return ~(margins >= 0)
+
+
+def cross(pair: Array, choice: Array) -> Array:
+    """Points made of two samples (dimension, 2, n), one set of n after another.
+
+    `choice` is (dimension, sets), and says by 0 or 1 which sample gives each axis of each set.
+    """
+    return pair[np.arange(len(pair))[:, None], choice].reshape(len(pair), -1)
 
 
 @dataclass(frozen=True)
@@ -137,6 +145,10 @@ class Function(Protocol):
 
     def evaluate(self, u: Array, wanted: Sequence[str]) -> Evaluation:
         """Evaluate the wanted inputs, outputs, margins and profiles, and only what they need."""
+
+    def crossed(self, pair: Array, choices: Iterable[Array], wanted: Sequence[str]) -> Iterator[Evaluation]:
+        """Evaluate at `cross(pair, choice)` for each choice, which must keep groups whole. Work that
+        the sets have in common may be done once."""
 
     def bounds(self, u: Array, wanted: Sequence[str]) -> tuple[Evaluation, Evaluation]:
         """The least and greatest outputs and margins over all interval values, whose axes are ignored."""

@@ -1,7 +1,7 @@
 """A study as a random-input function."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -150,6 +150,11 @@ class RandomFunction:
     def evaluate(self, u: Array, wanted: Sequence[str]) -> Evaluation:
         plan = self.plan(wanted)
         return self.compute(plan, self.space.physical(u, plan.variables), u.shape[1])
+
+    def crossed(self, pair: Array, choices: Iterable[Array], wanted: Sequence[str]) -> Iterator[Evaluation]:
+        plan, memo = self.plan(wanted), Memo()
+        for values, size in self.space.crossed(pair, choices, plan.variables):
+            yield self.compute(plan, values, size, memo)
 
     def bounds(self, u: Array, wanted: Sequence[str]) -> tuple[Evaluation, Evaluation]:
         key = tuple(wanted)

@@ -1,11 +1,11 @@
 """The map from independent standard normal coordinates to a study's random inputs and intervals."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
 from scipy.special import ndtr
 
-from wallrisk.evaluation import Array
+from wallrisk.evaluation import Array, cross
 from wallrisk.inputs.distributions import from_normal_with
 from wallrisk.study.entries import Interval, Random
 from wallrisk.study.input_set import InputSet
@@ -61,10 +61,23 @@ class Variables:
         """The named variables at points `u`, with each interval taken as uniform."""
         z = self.scores(u)
         names = self.names if names is None else names
-        if not self.intervals:
-            return self.scattered(z, names)
-        places = {name: ndtr(z[self.axis[name]]) for name in self.intervals}
-        return self.scattered(z, names) | self.placed(z, places, names)
+        values = self.scattered(z, names)
+        return values | self._uniform(z, names) if self.intervals else values
+
+    def crossed(
+        self, pair: Array, choices: Iterable[Array], names: Collection[str]
+    ) -> Iterator[tuple[dict[str, Array], int]]:
+        """`physical` at `cross(pair, choice)` for each choice, and its size. Each sample is transformed once."""
+        z = self.scores(pair)
+        both = self.scattered(z, names)
+        for choice in choices:
+            values = {name: x[choice[self.axis[name]]].ravel() for name, x in both.items()}
+            if self.intervals:
+                values |= self._uniform(cross(z, choice), names)
+            yield values, choice.shape[1] * pair.shape[2]
+
+    def _uniform(self, z: Array, names: Collection[str]) -> dict[str, Array]:
+        return self.placed(z, {name: ndtr(z[self.axis[name]]) for name in self.intervals}, names)
 
     @np.errstate(all="ignore")
     def scattered(self, z: Array, names: Collection[str]) -> dict[str, Array]:

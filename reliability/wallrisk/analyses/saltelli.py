@@ -1,17 +1,18 @@
 """One scramble of Saltelli's design: evaluated, and reduced by SALib's estimators."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from wallrisk.analyses.contract import generator
+from wallrisk.analyses.contract import Context, generator
 from wallrisk.analyses.point_sets import normal_points
 from wallrisk.analyses.sensitivity import Census
-from wallrisk.evaluation import Array, Evaluation, Function
+from wallrisk.evaluation import Array, Evaluation, Function, cross
 
 _CHUNK = 8192
+_IN_CACHE = 2**15
 
 
 @dataclass(frozen=True)
@@ -35,35 +36,49 @@ class Variances:
     """For each pair of groups, in the order of `itertools.combinations`."""
 
 
+Scramble = tuple[Census, dict[str, Variances]]
+
+
 def matrices(groups: int, second_order: bool) -> int:
     """A and B; A with each group from B; and for second order, B with each group from A."""
     return 2 + groups * (2 if second_order else 1)
 
 
-def run_scramble(design: Design, function: Function, number: int) -> tuple[Census, dict[str, Variances]]:
-    dimension, groups = len(function.variables), list(function.groups.values())
-    points = normal_points("sobol", generator(design.seed, "sobol", number), 2 * dimension, design.size)
-    a, b = points[:dimension], points[dimension:]
-    recipes = [(a, b, ()), (b, a, ()), *((a, b, axes) for axes in groups)]
-    recipes += [(b, a, axes) for axes in groups if design.second_order]
-
-    census, values = Census(), {name: np.empty((len(recipes), design.size)) for name in function.ranked}
+def run_scramble(design: Design, function: Function, number: int) -> Scramble:
+    """All of one scramble, where it runs."""
+    pair, choice = _points(design, function, number)
     step = max(_CHUNK // design.size, 1)
-    for start in range(0, len(recipes), step):
-        evaluation = _evaluate(function, recipes[start : start + step])
+    chunks = (choice[:, start : start + step] for start in range(0, choice.shape[1], step))
+    return _reduced(design, function, function.crossed(pair, chunks, function.ranked))
+
+
+def run_in_pieces(design: Design, context: Context, number: int) -> Scramble:
+    """The same, with its points shared out in pieces."""
+    function = context.function
+    evaluation = context.evaluate(cross(*_points(design, function, number)), function.ranked)
+    return _reduced(design, function, [evaluation])
+
+
+def _points(design: Design, function: Function, number: int) -> tuple[Array, Array]:
+    """A and B, and which of the two gives each axis of each matrix."""
+    dimension = len(function.variables)
+    points = normal_points("sobol", generator(design.seed, "sobol", number), 2 * dimension, design.size)
+    swaps = [[axis in axes for axis in range(dimension)] for axes in function.groups.values()]
+    rows = [[False] * dimension, [True] * dimension, *swaps]
+    choice = np.array([*rows, *np.logical_not(swaps)] if design.second_order else rows, np.intp).T
+    return points.reshape(2, dimension, -1).swapaxes(0, 1), choice
+
+
+def _reduced(design: Design, function: Function, evaluations: Iterable[Evaluation]) -> Scramble:
+    groups, census = len(function.groups), Census()
+    tables = {name: np.empty(matrices(groups, design.second_order) * design.size) for name in function.ranked}
+    for evaluation in evaluations:
+        start = census.points
         census.add(Census.of(evaluation, function.ranked))
-        for name, table in values.items():
-            table[start : start + step] = evaluation.values[name].reshape(-1, design.size)
-    found = {name: variances(table, len(groups)) for name, table in values.items()}
+        for name, table in tables.items():
+            table[start : census.points] = evaluation.values[name]
+    found = {name: variances(table.reshape(-1, design.size), groups) for name, table in tables.items()}
     return census, {name: parts for name, parts in found.items() if parts is not None}
-
-
-def _evaluate(function: Function, recipes: list[tuple[Array, Array, tuple[int, ...]]]) -> Evaluation:
-    u = np.stack([base for base, _, _ in recipes], axis=1)
-    for at, (_, donor, axes) in enumerate(recipes):
-        for axis in axes:
-            u[axis, at] = donor[axis]
-    return function.evaluate(u.reshape(len(u), -1), function.ranked)
 
 
 def variances(table: Array, groups: int) -> Variances | None:
@@ -88,7 +103,7 @@ def variances(table: Array, groups: int) -> Variances | None:
         variance = float(np.var(usable[[0, -1]])) if usable.size else 0.0
         return float(estimator(*usable)) * variance if variance > 1e-15 else 0.0
 
-    if complete and scale:  # The estimators take columns, so one call serves all groups.
+    if complete and scale and table.size <= _IN_CACHE:  # The estimators take columns: one call serves all.
         a, b = (np.tile(row, (groups, 1)).T for row in y[:2])
         first, total = (
             estimator(a, y[2 : 2 + groups].T, b) * whole for estimator in (first_order, total_order)

@@ -10,7 +10,7 @@ from pydantic import Field, StrictBool
 from scipy.special import stdtrit
 
 from wallrisk.analyses.contract import Context, Findings
-from wallrisk.analyses.saltelli import Design, Variances, matrices, run_scramble
+from wallrisk.analyses.saltelli import Design, Variances, matrices, run_in_pieces, run_scramble
 from wallrisk.analyses.sensitivity import (
     SOBOL_MEANINGS,
     Census,
@@ -61,8 +61,13 @@ def run(context: Context, options: Options) -> Findings:
     design = Design(context.seed, power_of_two(samples / _SCRAMBLES, 8, room), options.second_order)
     scrambles = range(-(-samples // design.size))
 
+    if function.cost_is_known or design.size == room:
+        results = context.map(partial(run_scramble, design), scrambles)
+    else:  # A user's model may be slow, and a few scrambles are too coarse for workers and checkpoints.
+        results = (run_in_pieces(design, context, number) for number in scrambles)
+
     census, found = Census(), defaultdict(list)
-    for done, (seen, variances) in enumerate(context.map(partial(run_scramble, design), scrambles), 1):
+    for done, (seen, variances) in enumerate(results, 1):
         census.add(seen)
         for name, parts in variances.items():
             found[name].append(parts)
