@@ -19,7 +19,7 @@ from wallrisk.study.definition import Definition
 from wallrisk.study.entries import Random
 from wallrisk.study.input_set import in_order
 from wallrisk.study.limit_states import SYSTEM
-from wallrisk.study.program import Program
+from wallrisk.study.program import Program, at_point
 from wallrisk.variables import Variables
 
 _SYSTEM_MARGIN = f"{SYSTEM}_margin"
@@ -207,9 +207,9 @@ class RandomFunction:
         definition = self.definition
         values = dict(definition.calculation.median.values)
         numbers = {name: float(x) for name, x in values.items() if np.ndim(x) == 0}
-        return values | Program(
+        return values | at_point(
             definition.outputs, {**definition.medians, **numbers}, list(definition.outputs)
-        ).run({})
+        )
 
     def compute(
         self, plan: Plan, variables: Mapping[str, Array], size: int, memo: Memo | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from wallrisk.evaluation import Array
 from wallrisk.inputs.correlation import normal_correlation
 from wallrisk.study.entries import Entry, Fixed, Formula, Interval, Random, read_entry
 from wallrisk.study.expressions import RESERVED, Expression
-from wallrisk.study.program import Program
+from wallrisk.study.program import at_point
 from wallrisk.tables import Number, Table
 
 MAX_INPUTS = 1000
@@ -39,7 +40,7 @@ class InputSet:
     def of_kind(self, kind: type[Any]) -> dict[str, Any]:
         return {name: entry for name, entry in self.entries.items() if isinstance(entry, kind)}
 
-    @property
+    @cached_property
     def formulas(self) -> dict[str, Expression]:
         return {name: entry.expression for name, entry in self.of_kind(Formula).items()}
 
@@ -72,8 +73,7 @@ class InputSet:
         values = self.constants
         values |= {name: entry.distribution.median for name, entry in self.of_kind(Random).items()}
         values |= {name: (one.lower + one.upper) / 2 for name, one in self.of_kind(Interval).items()}
-        derived = Program(self.formulas, values, list(self.formulas)).run({})
-        return {name: float(values[name] if name in values else derived[name]) for name in self.entries}
+        return at_point(self.formulas, values, list(self.entries))
 
 
 def name_problem(name: Any) -> str | None:

@@ -186,6 +186,25 @@ class _Graph:
         return {name: named[name] for name in wanted}
 
 
+class _Arithmetic(_Graph):
+    """Where every name has a value, a term can stand for itself, and nothing need be kept."""
+
+    def constant(self, value: float) -> Any:
+        return float(value)
+
+    def apply(self, operation: str, *operands: Any) -> Any:
+        known = _OPERATIONS.get(operation)
+        return float(known(*operands)) if known else self._in_degrees(operation, *operands)
+
+
+@np.errstate(all="ignore")
+def at_point(
+    definitions: Mapping[str, Expression], values: Mapping[str, float], wanted: Sequence[str]
+) -> dict[str, float]:
+    """The wanted names, given one number for each name that is not defined."""
+    return dict(_Arithmetic().resolve(definitions, values, wanted))
+
+
 class Program:
     """Evaluates the `wanted` names, and nothing that they do not need.
 

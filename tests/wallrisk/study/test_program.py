@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from wallrisk.errors import InputError
 from wallrisk.study.expressions import parse
-from wallrisk.study.program import Program
+from wallrisk.study.program import Program, at_point
 
 
 def program(wanted, constants=None, **texts):
@@ -57,6 +57,7 @@ def test_powers(exponent):
 def test_an_undefined_value_stays_undefined(text):
     assert_array_equal(np.isnan(evaluate(text, x=np.array([np.nan, 2.0]), y=np.ones(2))), [True, False])
     assert math.isnan(program(["z"], {"x": math.nan, "y": 1.0}, z=text).run({})["z"])
+    assert math.isnan(at_point({"z": parse(text)}, {"x": math.nan, "y": 1.0}, ["z"])["z"])
 
 
 def test_a_discarded_branch_does_no_harm():
@@ -105,7 +106,9 @@ def test_shared_terms_and_reused_arrays_give_what_python_gives(a, b, c):
     compiled.run({"x": y, "y": x})  # must leave the earlier results alone
     for i in range(5):
         names = {"x": float(x[i]), "y": float(y[i]), "k": 0.7, "where": lambda test, p, q: p if test else q}
+        point = at_point({name: parse(text) for name, text in texts.items()}, names, ["c"])
         for name, text in texts.items():
             names[name] = float(eval(text, names))
+        assert point == pytest.approx({"c": names["c"]}, rel=1e-12, abs=1e-12)
         for name, result in results.items():
             assert np.broadcast_to(result, 5)[i] == pytest.approx(names[name], rel=1e-12, abs=1e-12)

@@ -16,7 +16,7 @@ from wallrisk.errors import InputError
 from wallrisk.evaluation import Array, Function
 from wallrisk.function import RandomFunction
 from wallrisk.study.definition import Definition
-from wallrisk.study.program import Program
+from wallrisk.study.program import at_point
 from wallrisk.tasks.design.options import Options, targets
 from wallrisk.tasks.variants import at_values
 
@@ -101,7 +101,7 @@ class Trials:
             return math.inf
         known = {**variant.medians, **RandomFunction(variant).medians}
         constants = {name: float(known.get(name, math.nan)) for name in self.options.objective.names}
-        value = float(Program({"": self.options.objective}, constants, [""]).run({})[""])
+        value = at_point({"": self.options.objective}, constants, [""])[""]
         return math.inf if math.isnan(value) else -value if self.options.maximize else value
 
     def indices(self, place: Array) -> Array:
