@@ -15,9 +15,9 @@ import numpy as np
 
 import wallrisk
 
-WALL = tomllib.loads((Path(__file__).parents[1] / "studies/gravity_wall.toml").read_text(encoding="utf-8"))
-WALL["model"] = {"name": "coulomb"}
-del WALL["inputs"]["mode"]
+MAIN = tomllib.loads((Path(__file__).parents[1] / "studies/gravity_wall.toml").read_text(encoding="utf-8"))
+WALL = MAIN | {"model": "coulomb", "inputs": {key: x for key, x in MAIN["inputs"].items() if key != "mode"}}
+BASE = {"vary": {"base_width": [2, 6]}}
 INPUTS = {
     "phi": {"distribution": "lognormal", "mean": 32, "std": 3.2},
     "gamma": {"distribution": "normal", "mean": 18, "std": 0.9},
@@ -45,27 +45,31 @@ def slow(spend, seconds, analyses, vectorized=False, **tasks):
 
 
 def cases(spend):
+    """All but `short` take one worker half a minute or so."""
     own = partial(slow, spend)
     few = {"monte_carlo": {"samples": 400}}
     sizing = {"design": {"vary": {"weight": [200, 400]}}, "target": {"reliability_index": 3}}
-    widths = {"base_width": {"from": 2.5, "to": 4, "count": 24}}
+    widths = {"base_width": {"from": 2.5, "to": 4, "count": 32}}
     return {
         "short": WALL | {"analyses": {"monte_carlo": {"samples": 100_000}, "form": {}}},
-        "wall": WALL | {"analyses": {"monte_carlo": {"samples": 20_000_000}}},
-        "wall_sobol": WALL | {"analyses": {"sobol": {"samples": 2**21}}},
-        "wall_sweep": WALL | {"analyses": {"monte_carlo": {"samples": 500_000}}, "sweep": widths},
-        "monte_carlo": own(0.01, {"monte_carlo": {"samples": 2000}}),
-        "vectorized": own(0.002, {"monte_carlo": {"samples": 8000}, "pce": {"samples": 2000}}, True),
+        "monte_carlo": own(0.015, {"monte_carlo": {"samples": 2000}}),
         "sobol": own(0.02, {"sobol": {"samples": 256}}),
-        "pce": own(0.1, {"pce": {"samples": 200}}),
-        "morris": own(0.1, {"morris": {"trajectories": 40}}),
+        "pce": own(0.15, {"pce": {"samples": 200}}),
+        "morris": own(0.15, {"morris": {"trajectories": 40}}),
         "form": own(0.2, {"form": {}}),
         "sorm": own(0.2, {"sorm": {}}),
-        "importance_sampling": own(0.004, {"importance_sampling": {}}),
-        "subset": own(0.0005, {"subset": {"cov": 0.2}}),
+        "importance_sampling": own(0.005, {"importance_sampling": {}}),
+        "subset": own(0.003, {"subset": {"cov": 0.2}}),
         "reliability": own(0.005, {"reliability": {}}),
-        "sweep": own(0.01, few, sweep={"weight": [150, 175, 200, 225]}),
-        "design": own(0.0005, few | {"reliability": {"cov": 0.2}}, **sizing),
+        "sweep": own(0.015, few, sweep={"weight": [150, 175, 200, 225]}),
+        "design": own(0.001, few | {"reliability": {"cov": 0.2}}, **sizing),
+        "vectorized": own(0.003, {"monte_carlo": {"samples": 8000}, "pce": {"samples": 2000}}, True),
+        "wall": MAIN | {"analyses": {"monte_carlo": {"samples": 600_000}}},
+        "wall_coulomb": WALL | {"analyses": {"monte_carlo": {"samples": 30_000_000}}},
+        "wall_sobol": MAIN | {"analyses": {"sobol": {"samples": 2**20}}},
+        "wall_reliability": MAIN | {"analyses": {"reliability": {"cov": 0.007}}},
+        "wall_sweep": WALL | {"analyses": {"monte_carlo": {"samples": 1_000_000}}, "sweep": widths},
+        "wall_design": MAIN | {"analyses": {"reliability": {"cov": 0.025}}, "design": BASE},
     }
 
 

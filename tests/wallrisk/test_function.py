@@ -233,3 +233,21 @@ def test_a_crease_across_two_intervals_is_followed_to_its_end():
     inputs = {"x": normal(), "a": interval(0, 1), "b": interval(0, 1)}
     lower, _ = bounds_of(inputs, "x + 20 * abs(a - 0.21 - 0.53 * b) - b", [0.0])
     assert lower == pytest.approx(-1, abs=2e-3)
+
+
+@pytest.mark.parametrize("phi", [normal(32, 2), normal(interval(30, 34), 2)], ids=["plain", "interval_mean"])
+def test_crossed_samples_give_what_their_points_give_one_by_one(phi):
+    inputs = {"gamma": normal(18), "surcharge": uniform(0, 20), "height": normal(6, 0.1), "phi": phi}
+    function = wallrisk.Study(
+        model="variational",
+        inputs=inputs | {"delta": 20, "mode": interval(0, 1)},
+        correlation={"between": ["gamma", "height"], "value": 0.5},
+    ).function()
+    pair = np.random.default_rng(1).standard_normal((len(function.variables), 2, 5))
+    choice, points = [], []
+    for axes in ((), *function.groups.values()):
+        choice.append([int(axis in axes) for axis in range(len(pair))])
+        points.append([pair[axis, which] for axis, which in enumerate(choice[-1])])
+    found = function.crossed(pair, np.array_split(np.transpose(choice), 2, axis=1), ["thrust"])
+    expected = [function.evaluate(np.array(u), ["thrust"]).values["thrust"] for u in points]
+    assert np.hstack([part.values["thrust"] for part in found]) == pytest.approx(np.hstack(expected))

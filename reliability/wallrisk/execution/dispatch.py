@@ -1,5 +1,6 @@
 """Decide which items are computed here and which by workers, and hand the results back in order."""
 
+import math
 import sys
 import threading
 import time
@@ -15,12 +16,11 @@ from wallrisk.execution.parcels import Packer, open_reply
 T = TypeVar("T")
 
 _TICK = 0.02
-_LONG_AHEAD = 1.0
-_LONG_BEHIND = 0.75
-"""Workers take about a second to start. These seconds of divisible work, to come or past, justify that."""
+_LONG = 0.8
+"""Workers take most of a second to start. These seconds of shareable work, done or in sight, justify it."""
 _LEAST_MEASURED = 0.1
-_TRIPS_A_PARCEL = 10
-"""A parcel should keep its worker busy for this many times as long as it travels."""
+_FEWEST_TRIPS, _MOST_TRIPS = 5, 50
+"""A parcel should keep its worker busy for about this many times as long as it travels."""
 
 
 class Pool(Protocol):
@@ -57,10 +57,25 @@ class _Call:
     seconds: float = 0.0
     """Spent on it in this process."""
     away: deque[Future[bytes]] = field(default_factory=deque)
+    _round: list[int] = field(default_factory=list)
 
     @property
     def left(self) -> int:
         return len(self.items) - self.taken
+
+    def take(self, workers: int, per_trip: float) -> Sequence[Any]:
+        """The items of the next parcel. `per_trip` of them take as long as a parcel travels.
+
+        Each round gives every worker an equal part of half of what is left, so that all end together
+        although the items may differ (Hummel, Schonberg and Flynn 1992). The last takes the rest.
+        """
+        if not self._round:
+            each = self.left / workers
+            count = each if each < _FEWEST_TRIPS * per_trip else min(each / 2, _MOST_TRIPS * per_trip)
+            self._round = [max(math.ceil(count), 1)] * workers
+        items = self.items[self.taken : self.taken + self._round.pop()]
+        self.taken += len(items)
+        return items
 
 
 @dataclass
@@ -139,8 +154,8 @@ class Dispatcher:
         """Send what the workers have room for. `busy_for` is how long this process has been at an item."""
         pace = call.pace if busy_for is None else max(call.pace or 0, busy_for)
         ahead = call.left * (pace or 0)
-        measured = call.seconds + (busy_for or 0) > _LEAST_MEASURED
-        if (measured and ahead > _LONG_AHEAD) or (ahead and self._behind > _LONG_BEHIND):
+        behind = self._behind + call.seconds + (busy_for or 0)
+        if ahead and behind > _LEAST_MEASURED and behind + ahead > _LONG:
             self._pool.start()
         size = self._pool.size()
         quick = pace is not None and ahead < 2 * self._pool.trip_seconds
@@ -153,10 +168,8 @@ class Dispatcher:
         for _ in range(min(room, 4 * size + 4 - len(call.away))):
             if not call.left:
                 break
-            worth = int(_TRIPS_A_PARCEL * self._pool.trip_seconds / pace) if pace else 1
-            count = max(min(worth, call.left // (2 * size + 1)), 1)
-            call.away.append(self._pool.submit(call.pack(call.items[call.taken : call.taken + count])))
-            call.taken += count
+            items = call.take(max(size, 1), self._pool.trip_seconds / pace if pace else 0)
+            call.away.append(self._pool.submit(call.pack(items)))
 
     def _compute_here(self, call: _Call) -> Any:
         if self._watcher is None:

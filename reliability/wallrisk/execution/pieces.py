@@ -13,7 +13,7 @@ _POINT_BY_POINT = 1e-2
 _MOST_SINGLE_POINTS = 16
 _PIECES = 32
 _LEAST_SECONDS = 0.01
-_LEAST_POINTS = 512
+_LEAST_POINTS, _MOST_POINTS = 512, 2**16
 _MOST_BLIND_PIECES = 16
 
 
@@ -21,8 +21,11 @@ def piece_size(function: Function, count: int) -> int:
     """The number of points in each piece but the last."""
     if function.cost >= _POINT_BY_POINT:
         return min(max(count // _PIECES, 1), _MOST_SINGLE_POINTS)
-    # Each call of an array function has a fixed price, which one worker pays for every piece.
-    wanted = count / max(_LEAST_SECONDS / function.cost, _LEAST_POINTS)
+    # Each call of an array function has a fixed price, which one worker pays for every piece. So the pieces
+    # of a larger batch grow in size as well as in number.
+    wanted = max(
+        math.sqrt(2 * count / max(_LEAST_SECONDS / function.cost, _LEAST_POINTS)), count / _MOST_POINTS
+    )
     if not function.cost_is_known:
         # It may be slow by the point or by the call, and the root keeps the loss small in either case.
         wanted = max(wanted, min(math.sqrt(count) / 2, _MOST_BLIND_PIECES))

@@ -28,7 +28,7 @@ Process = subprocess.Popen[bytes]
 class ProcessPool:
     """A `Pool` with one thread here for each process, which feeds it and replaces it if it dies."""
 
-    trip_seconds = 0.005
+    trip_seconds = 0.002
     remote = False
 
     def __init__(self, count: int) -> None:

@@ -59,3 +59,16 @@ def test_bad_options_are_refused(options):
     assert next(iter(options)) in refusal(
         inputs={"x": normal()}, outputs={"y": "x"}, analyses={"sobol": options}
     )
+
+
+def test_a_users_model_gets_the_indices_of_the_same_expression():
+    def ishigami(a, b, c):
+        return {"y": np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)}
+
+    analyses = {"sobol": {"samples": 256, "second_order": True}}
+    own = summary_of(model=ishigami, inputs=ISHIGAMI["inputs"], analyses=analyses)
+    written = summary_of(**ISHIGAMI, analyses=analyses)
+    assert table_of(own, "sobol") == pytest.approx(table_of(written, "sobol"))
+    assert own["sensitivity"]["second_order"]["y"] == pytest.approx(
+        written["sensitivity"]["second_order"]["y"]
+    )

@@ -99,6 +99,17 @@ def test_checkpoints_in_use_by_another_run_are_left_alone(tmp_path, eager):
     assert "Resuming" in run(case).err
 
 
+def test_two_runs_at_once_leave_the_whole_result_of_one(tmp_path):
+    cases = [Case(tmp_path / str(factor), MONTE_CARLO, factor, "helper") for factor in (1, 2)]
+    cases[1].out = folder = cases[0].out
+    processes = [case.start(PAUSE="0.008") for case in cases]
+    printed = [json.loads(process.communicate(timeout=90)[0]) for process in processes]
+    assert numbers(printed[0]) != numbers(printed[1])
+    assert sorted(path.name for path in folder.iterdir()) == ["result.nc", "summary.json"]
+    assert wallrisk.load(folder).summary() == json.loads((folder / "summary.json").read_text())
+    assert wallrisk.load(folder).summary() in printed
+
+
 def test_a_monte_carlo_checkpoint_does_not_grow_with_the_samples(tmp_path, eager):
     study = wallrisk.Study(
         inputs={"x": normal()}, limit_states={"g": "3 - x"}, analyses={"monte_carlo": {"samples": 2**24}}

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from threadpoolctl import threadpool_info
 
 import wallrisk
@@ -172,6 +174,18 @@ def test_work_in_flight_is_bounded_while_an_early_item_lags():
         next(results)
         results.close()
     assert 4 < len(sent) <= 12
+
+
+@given(st.integers(1, 2000), st.integers(1, 8), st.floats(0, 100))
+def test_parcels_hold_each_item_once_and_load_the_workers_evenly(count, workers, per_trip):
+    call = dispatch._Call(None, None, range(count), None, False, None)
+    loads, taken = [0] * workers, []
+    while call.left:
+        items = call.take(workers, per_trip)
+        loads[np.argmin(loads)] += len(items)
+        taken += items
+    assert taken == list(range(count))
+    assert max(loads) == -(-count // workers)
 
 
 def test_a_short_run_starts_no_process(monkeypatch):
