@@ -3,10 +3,9 @@
 Each time is the least CPU time of a few runs, after one that loads the libraries. OpenTURNS gets a symbolic
 function and large blocks. Where it has a usual route and a quicker one, both get a row.
 
-Its distribution and function are built once, outside the timing, so wallrisk is timed in two ways. "Whole"
-runs from the study's tables to the summary, and so includes reading and checking, which OpenTURNS is spared.
-"Run" is the like-for-like figure: from a `Study` to the summary. Every run gets a new `Study`, so it still
-pays for compiling the expressions and inherits nothing from the run before.
+Both are timed in two ways. "Whole" includes building the problem: for wallrisk, reading and checking the
+study's tables. "Run" leaves that out. OpenTURNS then keeps one compiled function for all runs, whereas
+wallrisk gets a new `Study` each time, and so inherits nothing from the run before.
 
 Name any of monte_carlo, form, sobol, chaos and reliability to run only those.
 """
@@ -26,6 +25,7 @@ import openturns.experimental as experimental  # noqa: E402
 import wallrisk  # noqa: E402
 from draws import best_time  # noqa: E402
 
+TURN = 3
 INPUTS = {
     "phi": {"distribution": "lognormal", "mean": 32, "std": 3.2},
     "gamma": {"distribution": "normal", "mean": 18, "std": 0.9},
@@ -39,56 +39,68 @@ INPUTS = {
 }
 LIMIT_STATES = {"sliding": "mu * (8 * gc + p * sind(d)) - p * cosd(d)"}
 
-MARGINALS = [
-    ot.LogNormalMuSigma(32, 3.2).getDistribution(),
-    ot.Normal(18, 0.9),
-    ot.GumbelMuSigma(10, 3).getDistribution(),
-    ot.LogNormalMuSigma(0.55, 0.055).getDistribution(),
-    ot.Normal(24, 0.72),
-    ot.Uniform(0.5, 0.8),
-]
-JOINT = ot.JointDistribution(MARGINALS)
-MARGIN = ot.SymbolicFunction(
-    ["phi", "weight", "q", "mu", "gc", "r"],
-    ["g"],
+NAMES = ["phi", "weight", "q", "mu", "gc", "r"]
+FORMULA = (
     "var a := phi * pi_ / 180; var d := r * a; var c := cos(d);"
     "var p := cos(a)^2 / (c * (1 + sqrt(sin(a + d) * sin(a) / c))^2) * (12.5 * weight + 5 * q);"
-    "g := mu * (8 * gc + p * sin(d)) - p * c",
+    "g := mu * (8 * gc + p * sin(d)) - p * c"
 )
-# OpenTURNS cannot differentiate a formula with `var`, so its FORM gets the same one written out.
+# OpenTURNS cannot differentiate a formula with `var`, so its FORM also gets the same one written out.
 _A, _D = "(phi * pi_ / 180)", "(r * phi * pi_ / 180)"
 _P = f"cos{_A}^2 / (cos{_D} * (1 + sqrt(sin({_A} + {_D}) * sin{_A} / cos{_D}))^2) * (12.5 * weight + 5 * q)"
-WRITTEN_OUT = ot.SymbolicFunction(
-    MARGIN.getInputDescription(), [f"mu * (8 * gc + {_P} * sin{_D}) - {_P} * cos{_D}"]
-)
+WRITTEN_OUT = f"mu * (8 * gc + {_P} * sin{_D}) - {_P} * cos{_D}"
 
 
-def failure(margin):
-    return ot.ThresholdEvent(ot.CompositeRandomVector(margin, ot.RandomVector(JOINT)), ot.Less(), 0.0)
+class Wall:
+    """The same problem for OpenTURNS."""
+
+    def __init__(self, written_out=False):
+        self.marginals = [
+            ot.LogNormalMuSigma(32, 3.2).getDistribution(),
+            ot.Normal(18, 0.9),
+            ot.GumbelMuSigma(10, 3).getDistribution(),
+            ot.LogNormalMuSigma(0.55, 0.055).getDistribution(),
+            ot.Normal(24, 0.72),
+            ot.Uniform(0.5, 0.8),
+        ]
+        self.joint = ot.JointDistribution(self.marginals)
+        self.margin = ot.SymbolicFunction(NAMES, *([[WRITTEN_OUT]] if written_out else [["g"], FORMULA]))
+        vector = ot.CompositeRandomVector(self.margin, ot.RandomVector(self.joint))
+        self.failure = ot.ThresholdEvent(vector, ot.Less(), 0.0)
 
 
-def race(build, *rivals, rounds=5):
-    """wallrisk's two times and its summary, then each rival's time and result.
+def race(build, *rivals, rounds=4):
+    """wallrisk's two times and its summary, then each rival's two times and its result.
 
-    They take turns, so that a busy moment falls on all alike.
+    A rival is a function that builds its problem, and one that solves it. They take turns, so that a busy
+    moment falls on all alike. A turn is several runs, since the first finds the processor's caches filled
+    by whoever went before, which favours a rival that follows its own kind.
     """
-    results = [summarise(build())]
-    for rival in rivals:
+    results, walls = [summarise(build())], [make() for make, _ in rivals]
+    for (_, solve), wall in zip(rivals, walls, strict=True):
         ot.RandomGenerator.SetSeed(1)
-        results.append(rival())
-    laps = [[*our_times(build), *(best_time(rival, 1) for rival in rivals)] for _ in range(rounds)]
-    whole, run, *others = np.min(laps, axis=0)
-    return list(zip([(whole, run), *others], results, strict=True))
+        results.append(solve(wall))
+    laps = [
+        [our_times(build), *(their_times(*rival, wall) for rival, wall in zip(rivals, walls, strict=True))]
+        for _ in range(rounds)
+    ]
+    return list(zip(np.min(laps, axis=0).tolist(), results, strict=True))
 
 
 def our_times(build):
-    """One call's CPU time, with and without the building of its study."""
-    start = process_time()
-    study = build()
-    built = process_time()
-    summarise(study)
-    end = process_time()
-    return end - start, end - built
+    times = []
+    for _ in range(TURN):
+        start = process_time()
+        study = build()
+        built = process_time()
+        summarise(study)
+        end = process_time()
+        times.append((end - start, end - built))
+    return np.min(times, axis=0)
+
+
+def their_times(make, solve, wall):
+    return best_time(lambda: solve(make()), TURN), best_time(lambda: solve(wall), TURN)
 
 
 def summarise(study):
@@ -101,32 +113,32 @@ def ours(analysis, **options):
 
 
 def monte_carlo(samples=10**6, block=50_000):
-    def theirs():
+    def theirs(wall):
         margins = ot.Sample(0, 1)
         for _ in range(samples // block):
-            margins.add(MARGIN(JOINT.getSample(block)))
+            margins.add(wall.margin(wall.joint.getSample(block)))
         margins.computeMean(), margins.computeStandardDeviation()
         values = np.asarray(margins)
         np.quantile(values, [0.05, 0.5, 0.95])  # quicker than its own, which sorts
         return np.mean(values < 0)
 
-    (time, summary), (other, pf) = race(ours("monte_carlo", samples=samples), theirs)
+    (time, summary), (other, pf) = race(ours("monte_carlo", samples=samples), (Wall, theirs))
     answers = f"pf {summary['limit_states']['sliding']['pf']:.2e}; {pf:.2e}"
     yield f"Monte Carlo with statistics, {samples:,} samples", time, other, 1.5, answers
 
 
 def form():
-    def theirs(kind, event):
+    def theirs(kind, wall):
         solver = kind()
-        solver.setStartingPoint(JOINT.getMean())
-        search = ot.FORM(solver, event)
+        solver.setStartingPoint(wall.joint.getMean())
+        search = ot.FORM(solver, wall.failure)
         search.run()
         return search.getResult().getHasoferReliabilityIndex()
 
-    solvers, events = (ot.AbdoRackwitz, ot.SQP, ot.Cobyla), (failure(MARGIN), failure(WRITTEN_OUT))
-    rivals = [partial(theirs, kind, event) for kind in solvers for event in events]
-    (time, summary), *others = race(ours("form"), *rivals, rounds=30)
-    other, index = min(others)
+    solvers, walls = (ot.AbdoRackwitz, ot.SQP, ot.Cobyla), (Wall, partial(Wall, written_out=True))
+    rivals = [(make, partial(theirs, kind)) for kind in solvers for make in walls]
+    (time, summary), *others = race(ours("form"), *rivals, rounds=10)
+    other, index = np.min([times for times, _ in others], axis=0), min(others)[1]
     yield (
         "FORM",
         time,
@@ -137,16 +149,16 @@ def form():
 
 
 def sobol(samples=16_384):
-    def theirs(asymptotic):
-        design = ot.SobolIndicesExperiment(JOINT, samples).generate()
-        analysis = ot.SaltelliSensitivityAlgorithm(design, MARGIN(design), samples)
+    def theirs(asymptotic, wall):
+        design = ot.SobolIndicesExperiment(wall.joint, samples).generate()
+        analysis = ot.SaltelliSensitivityAlgorithm(design, wall.margin(design), samples)
         analysis.setUseAsymptoticDistribution(asymptotic)
         analysis.getFirstOrderIndices(), analysis.getFirstOrderIndicesInterval()
         bars = analysis.getTotalOrderIndicesInterval()
         return analysis.getTotalOrderIndices()[0], (bars.getUpperBound()[0] - bars.getLowerBound()[0]) / 2
 
     (time, summary), *others = race(
-        ours("sobol", samples=samples), partial(theirs, False), partial(theirs, True)
+        ours("sobol", samples=samples), (Wall, partial(theirs, False)), (Wall, partial(theirs, True))
     )
     phi = summary["sensitivity"]["sobol"]["sliding_margin"]["phi"]
     for label, (other, (total, bar)) in zip(
@@ -159,30 +171,31 @@ def sobol(samples=16_384):
 def chaos(samples=500, degree=4):
     """OpenTURNS is spared the search for a degree: 4 is the least at which it nears its best error."""
 
-    def theirs(method):
-        x = ot.LowDiscrepancyExperiment(ot.SobolSequence(), JOINT, samples, True).generate()
-        basis = ot.OrthogonalProductPolynomialFactory(MARGINALS)
+    def theirs(method, wall):
+        x = ot.LowDiscrepancyExperiment(ot.SobolSequence(), wall.joint, samples, True).generate()
+        basis = ot.OrthogonalProductPolynomialFactory(wall.marginals)
         terms = basis.getEnumerateFunction().getBasisSizeFromTotalDegree(degree)
         if method == "LARS":
             selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
             strategies = ot.FixedStrategy(basis, terms), ot.LeastSquaresStrategy(selection)
-            fit = ot.FunctionalChaosAlgorithm(x, MARGIN(x), JOINT, *strategies)
+            fit = ot.FunctionalChaosAlgorithm(x, wall.margin(x), wall.joint, *strategies)
         else:
             fit = experimental.SparseExpansion(
-                x, MARGIN(x), JOINT, basis, terms, "Cholesky", ot.CorrectedLeaveOneOut()
+                x, wall.margin(x), wall.joint, basis, terms, "Cholesky", ot.CorrectedLeaveOneOut()
             )
         fit.run()
         indices = ot.FunctionalChaosSobolIndices(fit.getResult())
-        for axis in range(len(MARGINALS)):
+        for axis in range(len(NAMES)):
             indices.getSobolIndex(axis), indices.getSobolTotalIndex(axis)
         return fit.getResult().getMetaModel()
 
     ot.ResourceMap.SetAsString("LeastSquaresMetaModelSelection-DecompositionMethod", "Cholesky")
     (time, summary), *others = race(
-        ours("pce", samples=samples), partial(theirs, "LARS"), partial(theirs, "OMP")
+        ours("pce", samples=samples), (Wall, partial(theirs, "LARS")), (Wall, partial(theirs, "OMP"))
     )
-    fresh = JOINT.getSample(20_000)
-    truth = np.asarray(MARGIN(fresh))
+    wall = Wall()
+    fresh = wall.joint.getSample(20_000)
+    truth = np.asarray(wall.margin(fresh))
     for label, (other, surrogate) in zip(("its LARS", "its experimental OMP"), others, strict=True):
         error = np.mean((np.asarray(surrogate(fresh)) - truth) ** 2) / truth.var()
         answers = (
@@ -192,19 +205,17 @@ def chaos(samples=500, degree=4):
 
 
 def reliability(cov=0.05):
-    event = failure(MARGIN)
-
-    def theirs(size):
-        search = ot.SubsetSampling(event)
+    def theirs(size, wall):
+        search = ot.SubsetSampling(wall.failure)
         search.setBlockSize(size // 10)
         search.setMaximumOuterSampling(10)
         search.run()
         return search.getResult()
 
     # Its c.o.v. falls as the root of the samples a level. This takes its own figure for it on trust.
-    pilot = theirs(10_000).getCoefficientOfVariation()
+    pilot = theirs(10_000, Wall()).getCoefficientOfVariation()
     size = 100 * round(100 * (pilot / cov) ** 2)
-    (time, summary), (other, result) = race(ours("reliability", cov=cov), partial(theirs, size))
+    (time, summary), (other, result) = race(ours("reliability", cov=cov), (Wall, partial(theirs, size)))
     answers = f"pf {summary['limit_states']['sliding']['pf']:.2e}; {result.getProbabilityEstimate():.2e}"
     yield f"pf at a c.o.v. of {100 * cov:g} %, against its subset simulation", time, other, 5, answers
 
@@ -216,13 +227,13 @@ def main(names):
     ot.Log.Show(ot.Log.ERROR)  # writing its warnings would count against it
     ot.TBB.SetThreadsNumber(1)
     print(
-        "| work | wallrisk whole, ms | wallrisk run, ms | OpenTURNS, ms | times faster, whole "
-        "| times faster, run | aim | answers (wallrisk; OpenTURNS) |"
+        "| work | whole, ms: wallrisk | OpenTURNS | times faster | run, ms: wallrisk | OpenTURNS "
+        "| times faster | aim | answers (wallrisk; OpenTURNS) |"
     )
-    print("|---" * 8 + "|")
+    print("|---" * 9 + "|")
     for name in names or rows:
-        for work, (whole, run), other, aim, answers in rows[name]():
-            figures = 1e3 * whole, 1e3 * run, 1e3 * other, other / whole, other / run
+        for work, times, others, aim, answers in rows[name]():
+            figures = [x for a, b in zip(times, others, strict=True) for x in (1e3 * a, 1e3 * b, b / a)]
             print(f"| {work} | {' | '.join(f'{x:.1f}' for x in figures)} | {aim} | {answers} |", flush=True)
 
 
