@@ -8,12 +8,15 @@ import numpy as np
 
 from wallmech.contract.memo import Memo
 from wallrisk import extremes
+from wallrisk.descent import Effort
 from wallrisk.evaluation import CHEAP, Array, Evaluation, Function, cross
 from wallrisk.variables import Variables
 
 Side = Literal["lower", "upper"]
 
 _BLOCK = 4096
+_POINTS = 40 * _BLOCK
+"""The most samples times first places in a block, whose values a search among several intervals keeps."""
 _CALL = 6e-3
 """The fixed cost of a call of a built-in model and its wall, on the scale of `Function.cost`."""
 
@@ -30,7 +33,7 @@ class Searchable(Function, Protocol):
     ) -> Evaluation: ...
 
 
-def effort_for(function: Function) -> extremes.Effort:
+def effort_for(function: Function) -> Effort:
     if function.cost < CHEAP:
         return extremes.THOROUGH
     if not function.cost_is_known:  # A user's model may be slow, so it gets no point that is not needed.
@@ -46,9 +49,9 @@ def bounds(function: Searchable, u: Array, wanted: Sequence[str], sides: Sequenc
     """
     if not function.intervals:
         return [function.evaluate(u, wanted) for _ in sides]
-    blocks = [
-        _block(function, u[:, i : i + _BLOCK], wanted, sides) for i in range(0, max(u.shape[1], 1), _BLOCK)
-    ]
+    places, _ = extremes.first_places(len(function.intervals), effort_for(function).grid)
+    size = min(_BLOCK, _POINTS // places.shape[1])
+    blocks = [_block(function, u[:, i : i + size], wanted, sides) for i in range(0, max(u.shape[1], 1), size)]
     return [Evaluation.joined(parts) for parts in zip(*blocks, strict=True)]
 
 
