@@ -153,12 +153,31 @@ class Scene:
             strips.append(np.array([(start, load), (start + self.given.get("strip_width", self.top), load)]))
         return [strip for strip in strips if strip[:, 1].any()]
 
+    @property
+    def loaded_from(self) -> float:
+        """Where the surcharge begins. A relieving platform carries its own load on piles."""
+        return float(self.crest + self.given.get("platform_width", 0))
+
+    @cached_property
+    def shielding(self) -> list[Line]:
+        """From the platform's rear edge to where the wall starts to feel the surcharge, and feels it all."""
+        if self.loaded_from == self.crest or not self.given.get("surcharge"):
+            return []
+        depths = np.array([self.found[name] for name in ("z_shield", "z_full") if name in self.found])
+        shares = self.top / np.maximum(depths, self.top)  # A line ends at the level of the wall's foot.
+        edge = np.array([self.loaded_from, self.top])
+        return [
+            np.array([edge, edge - share * np.array([self.loaded_from - self.crest, depth])])
+            for depth, share in zip(depths, shares, strict=True)
+        ]
+
     @cached_property
     def right(self) -> float:
         """Where the drawing ends in the fill."""
         ends = [
             self.crest + (0.7 if self.width > 0.1 * self.top else 0.95) * self.top,
             self.width + 0.55 * self.top,
+            self.loaded_from + 0.45 * self.top,
         ]
         ends += [line[:, 0].max() + 0.15 * self.top for line in (self.slip, *self.layers) if line is not None]
         ends += [strip[:, 0].max() + 0.1 * self.top for strip in self.strips]

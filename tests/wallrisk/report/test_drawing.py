@@ -136,3 +136,16 @@ def test_a_compared_models_note_comes_after_the_warnings():
     note, warning = "a: Note unused (5 of 5 samples): no effect.", "b: The loads are those in service."
     record.summary["warnings"][:] = [note, warning]
     assert [text for _, text in front(record).warnings.items] == [warning, note]
+
+
+@pytest.mark.parametrize("platform", [2, 8])
+def test_a_wharfs_surcharge_acts_behind_its_platform_and_spreads_at_phi_and_along_the_slip_plane(platform):
+    moved = {"s_top": 0.05, "s_base": 0.05}
+    scene = scene_of("sheet_pile_wharf", delta=0, surcharge=30, platform_width=platform, **moved)
+    assert [inclination(line[::-1]) for line in scene.shielding] == pytest.approx([30, 60])
+    for line in scene.shielding:
+        assert line[0] == pytest.approx([platform, 6]) and line[1].min() == pytest.approx(0)
+    with canvas.house_style():
+        axes = wall.draw(scene).axes[0]
+    (arrows,) = (line.get_xdata() for line in axes.lines if line.get_marker() == 7)
+    assert arrows.min() == pytest.approx(platform) and arrows.max() > platform + 1

@@ -106,8 +106,7 @@ def _structure(axes: Axes, scene: Scene, size: float) -> None:
     if foam := given.get("thickness"):
         corners = np.vstack([scene.back, scene.back[::-1] + np.array([foam, 0])])
         axes.fill(*corners.T, facecolor="white", edgecolor=GREY, hatch="xxxx", lw=0.6, label="foam cushion")
-    if platform := given.get("platform_width"):
-        axes.plot([scene.crest, scene.crest + platform], [top] * 2, color=GREY, lw=4, label="platform")
+    _platform(axes, scene, size)
     if "anchor_depth" in given:
         level, end = top - given["anchor_depth"], scene.heel + 0.3 * size
         _arrow(axes, (scene.heel, level), (end, level))
@@ -116,10 +115,23 @@ def _structure(axes: Axes, scene: Scene, size: float) -> None:
             _write(axes, at, f"A = {number(scene.found['anchor_force'])} kN/m", (3, 0), ha="left")
 
 
+def _platform(axes: Axes, scene: Scene, size: float) -> None:
+    style = {"facecolor": _CONCRETE, "edgecolor": GREY, "linewidth": 0.7}
+    if pile := scene.given.get("pile_width"):
+        front = scene.crest + scene.given["pile_clearance"]
+        axes.fill_between([front, front + pile], 0, scene.top, alpha=0.6, label="front piles", **style)
+    if scene.loaded_from > scene.crest:
+        span, deck = [scene.crest, scene.loaded_from], scene.top + 0.03 * size
+        axes.fill_between(span, scene.top, deck, label="platform", **style | {"facecolor": GREY})
+    for line, dashes, name in zip(scene.shielding, (":", "-."), ("q starts", "q in full"), strict=False):
+        axes.plot(*line.T, dashes, color=GREY, linewidth=0.9, label=name)
+
+
 def _surface_loads(axes: Axes, scene: Scene, size: float) -> None:
     loads = list(scene.strips)
     if surcharge := scene.given.get("surcharge"):
-        loads.insert(0, np.array([(scene.crest + 0.02 * size, surcharge), (scene.right, surcharge)]))
+        start = max(scene.crest + 0.02 * size, scene.loaded_from)
+        loads.insert(0, np.array([(start, surcharge), (max(start, scene.right), surcharge)]))
     for tier, load in enumerate(loads):
         start, end = max(load[0, 0], scene.crest), min(load[-1, 0], scene.right - 0.02 * size)
         if end <= start:

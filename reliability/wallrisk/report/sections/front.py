@@ -59,6 +59,10 @@ def _drawing(record: Record) -> Chart:
     parts += [text for name, text in _FORCES.items() if scene.found.get(name)]
     if 2 * abs(scene.found.get("resultant_offset", 0)) > scene.width:
         parts.append("The resultant falls outside the base.")
+    if scene.shielding:
+        parts.append("q acts behind the platform, and includes any fill above its underside.")
+    if scene.given.get("pile_width"):
+        parts.append("The model takes the piles to reach the foot of the wall.")
     if record.about["wedge_angles"]:
         parts.append("The slip surface is indicative: the critical plane of a dry wedge without cohesion.")
     elif scene.slip is None:
