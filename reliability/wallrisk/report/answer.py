@@ -3,9 +3,10 @@
 import math
 
 from wallrisk.report.blocks import Cell, Table
-from wallrisk.report.digits import given, listing, measured, number, per_cent, unit_text
+from wallrisk.report.digits import given, listing, number, per_cent, unit_text
 from wallrisk.report.estimates import best_case, index_cell, is_certain, pf_cell, verdict_cell
 from wallrisk.report.record import Entry
+from wallrisk.report.statistics import STATISTICS, moments_note, statistics_cells
 from wallrisk.results.verdicts import governing
 
 _FORM_TOLERANCE = 0.5
@@ -131,25 +132,6 @@ def leading_inputs(summary: Entry) -> Table | None:
     return None
 
 
-def statistic(summary: Entry, output: Entry, key: str, value: float | None = None) -> str:
-    """One of an output's statistics, or `value` in its place, rounded to the error of sampling."""
-    spread = output.get("std")
-    if key.startswith("q") and None not in (output.get("q05"), output.get("q95")):
-        # A tail quantile's error is twice a mean's, and does not grow with a few wild values.
-        spread = 2 * (output["q95"] - output["q05"]) / 3.29
-    count = max(summary.get("samples", 10_000) - output.get("invalid", 0), 1)
-    return measured(output.get(key) if value is None else value, spread and 1.96 * spread / math.sqrt(count))
-
-
-def statistics_cells(summary: Entry, output: Entry) -> list[str]:
-    if output.get("constant"):
-        return [number(output["mean"], 4), "constant", "", "", ""]
-    return [statistic(summary, output, key) for key in ("mean", "std", "q05", "q50", "q95")]
-
-
-STATISTICS = ("mean", "std", "5 %", "median", "95 %")
-
-
 def main_outputs(summary: Entry, most: int = 8) -> Table | None:
     outputs = summary.get("outputs") or summary.get("pce")
     if not outputs:
@@ -157,11 +139,12 @@ def main_outputs(summary: Entry, most: int = 8) -> Table | None:
     ranked = {name for indices in summary.get("sensitivity", {}).values() for name in indices}
     names = [name for name in outputs if name in ranked] or list(outputs)
     rows = [
-        [name, unit_text(outputs[name].get("unit")), *statistics_cells(summary, outputs[name])]
+        [name, unit_text(outputs[name].get("unit")), *statistics_cells(summary, name, outputs[name])]
         for name in names[:most]
     ]
     columns = 7 if "outputs" in summary else 4
     note = f"The summary has {len(outputs) - len(rows)} more." if len(outputs) > len(rows) else ""
+    note = moments_note(((name, outputs[name]) for name in names[:most]), note)
     headers = ("output", "unit", *STATISTICS)[:columns]
     return Table("", headers, [row[:columns] for row in rows], note).without_empty_columns()
 

@@ -8,6 +8,7 @@ from wallrisk.report.blocks import Cell, Table
 from wallrisk.report.digits import fixed, given, listing, number, unit_text
 from wallrisk.report.estimates import brief_cell, index_cell, pf_cell
 from wallrisk.report.record import Entry, label
+from wallrisk.report.statistics import moment, moments_note
 
 _OUTCOME = ("pf", "index", "governing", "verdict")
 
@@ -44,13 +45,15 @@ def _table(summary: Entry, title: str, first: list[str], variants: list[tuple[li
     rows = [
         [
             *start,
-            *(answer.statistic(one, one.get("outputs", {}).get(name, {}), "mean") for name in names),
+            *(moment(one, name, one.get("outputs", {}).get(name, {}), "mean") for name in names),
             *_outcome(one, lead),
         ]
         for start, one in variants
     ]
     means = [label(f"mean {name}", {"unit": variants[0][1]["outputs"][name]["unit"]}) for name in names]
     note = f"pf and index are those of {lead}; the verdict is the worst of any limit state." if lead else ""
+    shown = [(name, one.get("outputs", {}).get(name, {})) for _, one in variants for name in names]
+    note = moments_note(shown, note)
     return Table(title, [*first, *means, *_OUTCOME], rows, note).without_empty_columns()
 
 

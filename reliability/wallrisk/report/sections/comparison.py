@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from wallrisk.report import answer
 from wallrisk.report.blocks import Block, Chart, Points, Table
 from wallrisk.report.digits import listing
 from wallrisk.report.estimates import brief_cell
 from wallrisk.report.figures import distributions, reliability
 from wallrisk.report.record import Entry, Record, label
 from wallrisk.report.sections.outputs import PANELS, featured, profile_lines
+from wallrisk.report.statistics import STATISTICS, moments_note, statistics_cells
 from wallrisk.report.variants import comparison_table
 
 _MOST_OUTPUTS = 3
@@ -51,14 +51,17 @@ def blocks(record: Record) -> Iterator[Block]:
         [
             "" if position else label(name, record.output(name)),
             model,
-            *answer.statistics_cells(models[model], models[model]["outputs"][name]),
+            *statistics_cells(models[model], name, models[model]["outputs"][name]),
         ]
         for name in names
         for position, model in enumerate(
             model for model, one in models.items() if name in one.get("outputs", ())
         )
     ]
-    yield Table("Outputs under each model", ("output", "model", *answer.STATISTICS), statistics)
+    note = moments_note(
+        (name, one.get("outputs", {}).get(name, {})) for name in names for one in models.values()
+    )
+    yield Table("Outputs under each model", ("output", "model", *STATISTICS), statistics, note)
     unused = [
         (model, f"does not use {listing(one['unused'], 30)}.")
         for model, one in models.items()

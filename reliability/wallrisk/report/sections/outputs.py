@@ -13,6 +13,7 @@ from wallrisk.report.figures import distributions
 from wallrisk.report.figures.distributions import Profile
 from wallrisk.report.record import Entry, Record, label
 from wallrisk.report.scene import Scene
+from wallrisk.report.statistics import STATISTICS, moments_note, statistic, statistics_cells
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,13 +50,14 @@ def blocks(record: Record) -> Iterator[Block]:
         rows: list[Row] = [
             [
                 *_naming(record, name),
-                *answer.statistics_cells(summary, one),
+                *statistics_cells(summary, name, one),
                 f"{one['invalid']:,}" if one.get("invalid") else "",
             ]
             for name, one in outputs.items()
         ]
-        headers = ("output", "unit", *answer.STATISTICS, "invalid")
-        yield Table("Statistics of every output", headers, rows, "Rounded to the error of sampling.")
+        headers = ("output", "unit", *STATISTICS, "invalid")
+        note = moments_note(outputs.items(), "Rounded to the error of sampling.")
+        yield Table("Statistics of every output", headers, rows, note)
     elif medians := record.about["median"]:
         values: list[Row] = [[*_naming(record, name), number(value, 4)] for name, value in medians.items()]
         note = "Add monte_carlo = {} to [analyses] for their distributions."
@@ -199,9 +201,7 @@ def _distributions(record: Record) -> Iterator[Chart]:
 def _bounds_row(summary: Entry, name: str) -> list[str | Cell]:
     one = summary["outputs"][name]
     spans = [
-        " to ".join(
-            "-" if end is None else answer.statistic(summary, one, key, end) for end in one["bounds"][key]
-        )
+        " to ".join("-" if end is None else statistic(summary, one, key, end) for end in one["bounds"][key])
         for key in ("q05", "q50", "q95")
     ]
     share = one["ignorance_share"]
