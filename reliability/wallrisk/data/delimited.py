@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, takewhile
 
-from wallrisk.data.cells import Cell, is_number, is_plain_unit, tidy
+from wallrisk.data.cells import Cell, all_tidy, is_number, is_plain_unit, tidy
 from wallrisk.data.sheet import Row
 from wallrisk.errors import InputError
 
@@ -87,7 +87,7 @@ def _rows(text: str, separator: str, *, check_quotes: bool = False) -> Iterator[
                 raise InputError(
                     f'line {number} opens a quote (") that takes in the next row. Close or remove it.'
                 )
-        cells: list[Cell] = [tidy(field) for field in fields]
+        cells = all_tidy(fields)
         if any(cells):
             yield Row(number, cells)
             width = len(cells)

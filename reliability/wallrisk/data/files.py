@@ -1,11 +1,13 @@
 """Opening a data file: its size, its kind as its content shows it, and the tables in it."""
 
+import gc
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from wallrisk.data.ags import read_ags
@@ -17,6 +19,8 @@ from wallrisk.data.workbook import read_workbook
 from wallrisk.errors import InputError, hint
 
 MAX_BYTES = 200_000_000
+_MOST_KEPT = 10_000_000
+"""The size of file up to which its tables may stay in memory."""
 _SAVE = "Save the table as .xlsx or as CSV."
 
 
@@ -49,7 +53,26 @@ def read_file(path: Path) -> list[Sheet]:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror}.") from None
+    with _no_collection():
+        return list(_read_again(data)) if len(data) <= _MOST_KEPT else read_bytes(data)
+
+
+@lru_cache(maxsize=1)
+def _read_again(data: bytes) -> list[Sheet]:
+    """A study often takes several inputs from one file."""
     return read_bytes(data)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Rows make no cycles, yet the collector's passes over them would take a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def read_bytes(data: bytes) -> list[Sheet]:

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
-from wallrisk.data.cells import Cell, as_text, is_no_result, is_number
+from wallrisk.data.cells import DIGITS_ALIKE, Cell, as_text, is_no_result, is_number
 from wallrisk.data.delimited import SPACES
 from wallrisk.data.headings import DEPTH, LEVEL, folded, split_unit, unit_or_none
 from wallrisk.data.sheet import Column, Row, Sheet, listed
@@ -54,8 +55,9 @@ def find_tables(
     ]
     sheets = []
     for block in blocks:
-        warnings = _ragged(block, separator) if separator else []
-        if summaries := summary_rows(block.body, computed):
+        results = list(filter(_has_number, block.body))
+        warnings = _ragged(block, results, separator) if separator else []
+        if summaries := summary_rows(results, computed):
             warnings.append(f"Left out as totals or statistics, not tests: row {listed(summaries)}.")
         if block.repeats:
             warnings.append(
@@ -79,6 +81,10 @@ def _filled(row: Row) -> list[int]:
     return [index for index, cell in enumerate(row.cells) if cell != ""]
 
 
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
 def _numeric(row: Row) -> list[int]:
     return [index for index, cell in enumerate(row.cells) if is_number(cell)]
 
@@ -98,16 +104,9 @@ def _blocks(rows: Sequence[Row]) -> list[_Block]:
     blocks: list[_Block] = []
     labels: list[Row] = []
     for position, row in enumerate(rows):
-        if not any(map(is_number, row.cells)):
-            labels.append(row)
-            continue
-        following = next(
-            (r for r in rows[position + 1 : position + 3] if any(map(is_number, r.cells))), _NO_ROW
-        )
-        headed = bool(blocks and blocks[-1].names.cells) or any(
-            _covers(above, following) for above in labels[-2:]
-        )
-        if _is_numbered_header(row, following, headed):
+        if not _has_number(row) or _is_numbered_header(
+            row, rows[position + 1 : position + 3], labels, blocks
+        ):
             labels.append(row)
             continue
         if labels or not blocks:
@@ -126,17 +125,25 @@ def _blocks(rows: Sequence[Row]) -> list[_Block]:
     return blocks
 
 
-def _is_numbered_header(row: Row, following: Row, headed: bool) -> bool:
+def _is_numbered_header(row: Row, below: Sequence[Row], labels: list[Row], blocks: list[_Block]) -> bool:
     """Whether a row with numbers in it is a header all the same, as "depth, 2023, 2024" is."""
-    first = next(index for index, cell in enumerate(row.cells) if cell != "")
+    first = 0 if row.cells[0] != "" else _filled(row)[0]
     name = row.cells[first]
-    if (
-        isinstance(name, str)
-        and is_number(following.at(first))
-        and (DEPTH.search(name) or LEVEL.search(name))
-    ):
+    in_table = bool(blocks and blocks[-1].names.cells)
+    names_depth = isinstance(name, str) and _names_depth(name.translate(DIGITS_ALIKE))
+    if in_table and not names_depth:
+        return False
+    following = next(filter(_has_number, below), _NO_ROW)
+    if names_depth and is_number(following.at(first)):
         return True
-    return not headed and _covers(row, following)
+    return not (in_table or any(_covers(above, following) for above in labels[-2:])) and _covers(
+        row, following
+    )
+
+
+@lru_cache(maxsize=1024)
+def _names_depth(text: str) -> bool:
+    return bool(DEPTH.search(text) or LEVEL.search(text))
 
 
 def _read_header(labels: list[Row], first: Row) -> _Block:
@@ -208,14 +215,13 @@ def _is_preamble(block: _Block) -> bool:
         return True
     if len(block.body) > _LONGEST_PREAMBLE:
         return False
-    results = [row for row in block.body if any(map(is_number, row.cells))]
+    results = list(filter(_has_number, block.body))
     keyed = all(_is_word(row.cells[_filled(row)[0]]) for row in results)
     return keyed and (len(results) < 3 or not block.names.cells)
 
 
-def _ragged(block: _Block, separator: str) -> list[str]:
+def _ragged(block: _Block, results: list[Row], separator: str) -> list[str]:
     """A row with too many or too few cells may have its numbers under the wrong headings."""
-    results = [row for row in block.body if any(map(is_number, row.cells))]
     usual = Counter(len(row.cells) for row in results).most_common(1)[0][0]
     width = max(len(block.names.cells), len(block.groups.cells) if separator != SPACES else 0) or usual
     for row in [block.units, *results] if block.units.cells else results:
@@ -248,7 +254,7 @@ def _columns(block: _Block, body: list[Row]) -> list[Column]:
     for index, heading in enumerate(own):
         above = as_text(block.groups.at(index))
         group = above or group  # a merged cell holds its text in its first column
-        cells = [row.at(index) for row in body]
+        cells = [row[index] if index < len(row) else "" for _, row in body]
         if not heading and all(cell == "" for cell in cells):
             continue
         heading = heading or above or f"column {index + 1}"

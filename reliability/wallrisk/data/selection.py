@@ -4,6 +4,7 @@ import datetime
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -195,11 +196,12 @@ def _matches(sheet: Sheet, column: Column, wanted: Any, decimal: Decimal | None)
         return [None if day is None else first <= day <= last for day in days]
     texts = {folded(tidy(str(option))) for option in options}
     dates = {iso_date(text) for text in texts if not text.isdigit()} - {None}
+
+    @cache
+    def is_named(text: str) -> bool:
+        return folded(text) in texts or bool(dates and iso_date(text) in dates)
+
     return [
-        None
-        if cell == ""
-        else folded(as_text(cell)) in texts
-        or value in numbers
-        or bool(dates and iso_date(as_text(cell)) in dates)
+        None if cell == "" else is_named(as_text(cell)) or value in numbers
         for cell, value in zip(column.cells, values, strict=True)
     ]

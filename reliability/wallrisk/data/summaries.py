@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import groupby, takewhile
+from functools import lru_cache
+from itertools import groupby
 
-from wallrisk.data.cells import is_number, read_cell
+from wallrisk.data.cells import DIGITS_ALIKE, is_number, read_cell
 from wallrisk.data.sheet import Row
 
 _ANYWHERE = re.compile(
@@ -23,9 +24,8 @@ _LEADING = re.compile(
 )
 
 
-def summary_rows(body: Sequence[Row], computed: Collection[int]) -> list[int]:
-    """The numbers of the rows that sum up the others."""
-    results = [row for row in body if any(map(is_number, row.cells))]
+def summary_rows(results: Sequence[Row], computed: Collection[int]) -> list[int]:
+    """Of some rows that each hold a number, the numbers of those that sum up the others."""
     found = {row.number for row in results if row.number in computed}
     for labelled, run in groupby(((row.number, _label(row)) for row in results), lambda pair: bool(pair[1])):
         numbers, labels = zip(*run, strict=True)
@@ -41,12 +41,20 @@ def summary_rows(body: Sequence[Row], computed: Collection[int]) -> list[int]:
 def _label(row: Row) -> str:
     """The statistic that a row names, if any. A remark after a test's numbers may use the same words."""
     filled = [cell for cell in row.cells if cell != ""]
-    labels = [str(cell) for cell in takewhile(lambda cell: not is_number(cell), filled)]
-    if not labels and all(map(is_number, filled[:-1])) and " " not in str(filled[-1]):
-        labels = [str(filled[-1])]  # the labels' column is the last
-    if labels and _LEADING.fullmatch(labels[0]):
-        return labels[0]
-    return next(filter(_ANYWHERE.fullmatch, labels), "")
+    for position, cell in enumerate(filled):
+        if is_number(cell):
+            break
+        if _names_statistic(str(cell).translate(DIGITS_ALIKE), position == 0):
+            return str(cell)
+    last = str(filled[-1])  # The labels' column may be the last.
+    if position == 0 and " " not in last and _names_statistic(last.translate(DIGITS_ALIKE), True):
+        return last if all(map(is_number, filled[:-1])) else ""
+    return ""
+
+
+@lru_cache(maxsize=1024)
+def _names_statistic(label: str, leading: bool) -> bool:
+    return bool((leading and _LEADING.fullmatch(label)) or _ANYWHERE.fullmatch(label))
 
 
 def _unlabelled(results: Sequence[Row]) -> list[int]:

@@ -38,7 +38,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
         )
     # Old DOS programs end a file with Ctrl-Z, and some loggers pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    return re.sub(r"\r+\n|\r", "\n", text), warning
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, warning
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
