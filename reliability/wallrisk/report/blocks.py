@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from wallrisk.report.digits import joined
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -24,7 +26,7 @@ class Cell:
     def __str__(self) -> str:
         if not self.text:
             return str(Cell(self.verdict, self.detail)) if self.verdict else self.detail
-        return " ".join(filter(None, [self.text, self.detail and f"({self.detail})", self.verdict]))
+        return joined(self.text, self.detail and f"({self.detail})", self.verdict)
 
 
 Row = Sequence[str | Cell]

@@ -18,6 +18,10 @@ def given(value: float | None) -> str:
     return number(value, 6)
 
 
+def given_range(ends: Sequence[float]) -> str:
+    return " to ".join(map(given, ends))
+
+
 def decimals(error: float) -> int:
     """Down to the error's first digit, or its second if the first is small."""
     return -math.floor(math.log10(error / 2.5))
@@ -88,6 +92,11 @@ def listing(names: Sequence[str], most: int = 6) -> str:
     """Names as they stand in a sentence."""
     shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most + 1 else list(names)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def joined(*parts: str | None) -> str:
+    """The parts that are not empty, with spaces between."""
+    return " ".join(filter(None, parts))
 
 
 def _short_exponent(text: str) -> str:

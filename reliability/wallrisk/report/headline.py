@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from wallrisk.report.answer import approaches, governing_sentence, worst_verdict
-from wallrisk.report.digits import listing, number, probability, with_unit
+from wallrisk.report.digits import joined, listing, number, probability, with_unit
 from wallrisk.report.record import Entry
 
 _NOTABLE_PF = 0.01
@@ -42,7 +42,7 @@ def headline(summary: Entry) -> Headline:
         None: f"No reliability verdict: the study has no {'target' if states else 'limit state'}",
     }[verdict]
     tone = "undecided" if verdict == "pass" and skipped else verdict
-    return _with_tasks(summary, Headline(tone, title, " ".join(filter(None, parts))))
+    return _with_tasks(summary, Headline(tone, title, joined(*parts)))
 
 
 def _with_tasks(summary: Entry, own: Headline) -> Headline:

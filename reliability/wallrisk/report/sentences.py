@@ -2,7 +2,7 @@
 
 import math
 
-from wallrisk.report.digits import given, listing, number, odds, per_cent, probability
+from wallrisk.report.digits import given, joined, listing, number, odds, per_cent, probability
 from wallrisk.report.estimates import is_certain, method_name
 from wallrisk.report.record import Entry
 from wallrisk.results.verdicts import target_pf
@@ -20,7 +20,7 @@ def explain(state: Entry) -> str:
         )
     if state.get("status") == "precision_not_met":
         parts.append("The run stopped short of the precision asked for.")
-    return " ".join(filter(None, [*parts, _against_target(state), _agreement(state)]))
+    return joined(*parts, _against_target(state), _agreement(state))
 
 
 def _chance(state: Entry) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from wallrisk.report.digits import MISSING, listing, measured, number
+from wallrisk.report.digits import MISSING, joined, listing, measured, number
 from wallrisk.report.record import Entry
 
 STATISTICS = ("mean", "std", "5 %", "median", "95 %")
@@ -67,4 +67,4 @@ def moments_note(outputs: Iterable[tuple[str, Entry]], before: str = "") -> str:
         for kind, note in _NOTES.items()
         if (names := [name for name, doubt in doubts if doubt == kind])
     ]
-    return " ".join(filter(None, [before, *notes]))
+    return joined(before, *notes)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from wallrisk.report import answer
 from wallrisk.report.blocks import Cell, Table
-from wallrisk.report.digits import fixed, given, listing, number, unit_text
+from wallrisk.report.digits import fixed, given, given_range, listing, number, unit_text
 from wallrisk.report.estimates import brief_cell, index_cell, pf_cell
 from wallrisk.report.record import Entry, label
 from wallrisk.report.statistics import moment, moments_note
@@ -77,7 +77,7 @@ def design_table(summary: Entry) -> Table:
             name,
             number(value, 10),
             unit_text(summary["inputs"][name]["unit"]),
-            " to ".join(map(given, design["ranges"][name])),
+            given_range(design["ranges"][name]),
         )
         for name, value in design["values"].items()
     ]

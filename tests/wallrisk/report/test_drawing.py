@@ -11,9 +11,11 @@ import pytest
 import wallrisk
 from builders import SOIL, WALL
 from report_cases import HOSTILE, result_of
+from wallrisk.report.blocks import Chart
 from wallrisk.report.figures import canvas, wall
 from wallrisk.report.record import Record
 from wallrisk.report.scene import Scene
+from wallrisk.report.sections import eurocode7
 from wallrisk.report.sections.front import front
 
 CANTILEVER = {"toe": 1, "heel": 3, "stem_top": 0.3, "stem_base": 0.5, "base_thickness": 0.5, "gamma_wall": 25}
@@ -149,3 +151,12 @@ def test_a_wharfs_surcharge_acts_behind_its_platform_and_spreads_at_phi_and_alon
         axes = wall.draw(scene).axes[0]
     (arrows,) = (line.get_xdata() for line in axes.lines if line.get_marker() == 7)
     assert arrows.min() == pytest.approx(platform) and arrows.max() > platform + 1
+
+
+def test_a_check_with_no_resistance_is_named_under_the_chart_that_cannot_show_it():
+    inputs = SOIL | WALL | {"base_width": 1, "phi_foundation": 30, "gamma_foundation": 18}
+    study = wallrisk.Study(
+        model="rankine", wall="gravity", inputs=inputs, eurocode7={"approaches": ["DA2"]}, analyses=["form"]
+    )
+    charts = [one for one in eurocode7.blocks(Record(wallrisk.run(study).tree)) if isinstance(one, Chart)]
+    assert "missing for bearing" in charts[0].caption

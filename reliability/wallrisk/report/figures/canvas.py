@@ -133,6 +133,11 @@ def series(position: int, name: str, marked: bool = False) -> dict[str, Any]:
     return style | {"marker": _MARKERS[position % len(_MARKERS)]} if marked else style
 
 
+def marks(position: int, name: str) -> dict[str, Any]:
+    """A series with no line between its marks."""
+    return series(position, name, marked=True) | {"linestyle": ""}
+
+
 def dodge(position: int, count: int) -> float:
     """How far from a row's middle one of several marks in it goes."""
     return 0.75 / count * (position - (count - 1) / 2)

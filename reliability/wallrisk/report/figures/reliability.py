@@ -18,6 +18,7 @@ from wallrisk.report.figures.canvas import (
     dodge,
     finish,
     logarithmic,
+    marks,
     panel,
     rows,
     series,
@@ -62,7 +63,7 @@ def indices(variants: Mapping[str, Entry]) -> Figure:
     axes = panel(INDEX, height=1.1 + len(names) * max(0.27, 0.1 * len(variants) + 0.08))
     for position, (variant, states) in enumerate(variants.items()):
         places = [names.index(name) + dodge(position, len(variants)) for name in states]
-        style = series(position, variant, marked=True) | {"linestyle": ""}
+        style = marks(position, variant)
         mark_estimates(axes, places, list(states.values()), style, across=True)
     targets = {name: one["target"] for states in variants.values() for name, one in states.items()}
     aimed = np.array([(row, targets[name]) for row, name in enumerate(names) if targets[name] is not None])

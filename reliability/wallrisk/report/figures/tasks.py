@@ -15,6 +15,7 @@ from wallrisk.report.figures.canvas import (
     dodge,
     finish,
     logarithmic,
+    marks,
     panel,
     rows,
     series,
@@ -122,15 +123,18 @@ def candidates(labels: Sequence[str], values: Array, passing: Array, chosen: Seq
     return finish(axes)
 
 
+def _mark_full_use(axes: Axes) -> None:
+    axes.axvline(1, color=INK, label="limit")
+    axes.set_xlim(0, max(1.1, axes.get_xlim()[1]))
+
+
 def utilisation(approaches: Mapping[str, Mapping[str, float | None]]) -> Figure:
     checks = list(dict.fromkeys(name for row in approaches.values() for name in row))
     axes = panel("utilisation", height=max(3.2, 1.1 + 0.4 * len(checks)))
     for position, (name, row) in enumerate(approaches.items()):
         places = np.array([checks.index(check) for check in row]) + dodge(position, len(approaches))
-        style = {**series(position, name, marked=True), "linestyle": ""}
-        axes.plot(np.array(list(row.values()), float), places, **style)
-    axes.axvline(1, color=INK, label="limit")
-    axes.set_xlim(0, max(1.1, axes.get_xlim()[1]))
+        axes.plot(np.array(list(row.values()), float), places, **marks(position, name))
+    _mark_full_use(axes)
     rows(axes, checks, striped=True)
     return finish(axes, 5)
 
@@ -138,8 +142,7 @@ def utilisation(approaches: Mapping[str, Mapping[str, float | None]]) -> Figure:
 def utilisation_against_index(checks: Mapping[str, tuple[float, Entry]]) -> Figure:
     axes = panel("utilisation", INDEX, height=3.2)
     for position, (name, (value, state)) in enumerate(checks.items()):
-        mark_estimates(axes, [value], [state], series(position, name, True) | {"linestyle": ""}, across=False)
+        mark_estimates(axes, [value], [state], marks(position, name), across=False)
     _mark_targets(axes, _targets({name: [state] for name, (_, state) in checks.items()}))
-    axes.axvline(1, color=INK, label="limit")
-    axes.set_xlim(0, max(1.1, axes.get_xlim()[1]))
+    _mark_full_use(axes)
     return finish(axes)

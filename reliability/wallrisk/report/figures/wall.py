@@ -116,13 +116,15 @@ def _structure(axes: Axes, scene: Scene, size: float) -> None:
 
 
 def _platform(axes: Axes, scene: Scene, size: float) -> None:
-    style = {"facecolor": _CONCRETE, "edgecolor": GREY, "linewidth": 0.7}
+    style: dict[str, Any] = {"edgecolor": GREY, "linewidth": 0.7}
     if pile := scene.given.get("pile_width"):
         front = scene.crest + scene.given["pile_clearance"]
-        axes.fill_between([front, front + pile], 0, scene.top, alpha=0.6, label="front piles", **style)
+        axes.fill_between(
+            [front, front + pile], 0, scene.top, fc=_CONCRETE, alpha=0.6, label="front piles", **style
+        )
     if scene.loaded_from > scene.crest:
         span, deck = [scene.crest, scene.loaded_from], scene.top + 0.03 * size
-        axes.fill_between(span, scene.top, deck, label="platform", **style | {"facecolor": GREY})
+        axes.fill_between(span, scene.top, deck, fc=GREY, label="platform", **style)
     for line, dashes, name in zip(scene.shielding, (":", "-."), ("q starts", "q in full"), strict=False):
         axes.plot(*line.T, dashes, color=GREY, linewidth=0.9, label=name)
 

@@ -20,9 +20,10 @@ def blocks(record: Record) -> Iterator[Block]:
     )
     yield eurocode7_table(record.summary)
     shown = {**approaches(record.summary, "utilisation")} | code["equilibrium"]
-    yield Chart(
-        "eurocode7", "Utilisation of each check under each approach.", partial(tasks.utilisation, shown)
-    )
+    caption = "Utilisation of each check under each approach."
+    if absent := {name: None for row in shown.values() for name, value in row.items() if value is None}:
+        caption += f" Marks are missing for {listing(list(absent))}, which may fail: see the table."
+    yield Chart("eurocode7", caption, partial(tasks.utilisation, shown))
     yield from _against_index(record, code, shown)
     yield Points(
         "No utilisation is given for", [(f"{name}:", f"{why}.") for name, why in code["not_given"].items()]

@@ -5,7 +5,7 @@ from functools import partial
 
 from wallrisk.report import answer
 from wallrisk.report.blocks import Chart, Points, Table
-from wallrisk.report.digits import listing
+from wallrisk.report.digits import joined, listing
 from wallrisk.report.figures import wall
 from wallrisk.report.headline import Headline, headline
 from wallrisk.report.record import Entry, Record
@@ -35,7 +35,7 @@ def front(record: Record) -> Front:
     title = f"Under {record.about['model']['name']}" if "comparison" in summary else ""
     main = answer.verdict_table(record.states, title) if record.states else answer.main_outputs(summary)
     return Front(
-        subject=" ".join(filter(None, [_subject(record.about), answer.target_text(summary)])),
+        subject=joined(_subject(record.about), answer.target_text(summary)),
         headline=headline(summary),
         drawing=_drawing(record) if Scene.exists(record) else None,
         tables=[table for table in (main, answer.leading_inputs(summary)) if table],

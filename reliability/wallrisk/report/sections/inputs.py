@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wallrisk.report.blocks import Block, Cell, Chart, Points, Table
-from wallrisk.report.digits import given, listing, number, unit_text
+from wallrisk.report.digits import given, given_range, listing, number, unit_text
 from wallrisk.report.figures import distributions
 from wallrisk.report.record import Entry, Record, label
 
@@ -100,9 +100,9 @@ def _random_row(name: str, one: Entry, density: tuple[np.ndarray, np.ndarray] | 
     start: list[str | Cell] = [_name(name, one), unit_text(one["unit"])]
     source = Cell(one["source"], "" if one["used"] else "not used")
     if one["distribution"] == "interval":
-        return [*start, Cell("interval", " to ".join(map(given, one["interval"]))), "", "", "", "", source]
+        return [*start, Cell("interval", given_range(one["interval"])), "", "", "", "", source]
     unknown = [
-        f"{key} from {' to '.join(map(given, value['interval']))}"
+        f"{key} from {given_range(value['interval'])}"
         for key, value in one["parameters"].items()
         if isinstance(value, dict) and "interval" in value
     ]
