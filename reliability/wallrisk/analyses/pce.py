@@ -1,6 +1,7 @@
 """Sparse polynomial chaos: moments and Sobol indices read off a fitted expansion."""
 
 from functools import partial
+from itertools import tee
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -57,8 +58,8 @@ def run(context: Context, options: Options) -> Findings:
 
     fits: dict[str, dict[str, Any]] = {}
     indices = {}
-    candidates = list(bases(function, u)) if outputs.rankable else []
-    for done, name in enumerate(outputs.rankable, 1):
+    shared = tee(bases(function, u), len(outputs.rankable))  # each is built once, and only if needed
+    for done, (name, candidates) in enumerate(zip(outputs.rankable, shared, strict=True), 1):
         y, centre, scale = _standardise(evaluation.values[name])
         expansion = expand(candidates, y, options.degree)
         fits[name] = _describe(expansion, centre, scale)

@@ -27,49 +27,55 @@ def _classical(family: str) -> Array:
     return np.asarray(distribution.ttr(np.arange(MOST_DEGREE + 1)), float)
 
 
-def stieltjes(x: Array, weights: Array) -> Array:
-    """The recurrence coefficients (2, degrees, inputs) for inputs tabulated as (inputs, nodes)."""
-    recurrence = np.ones((2, MOST_DEGREE + 2, len(x)))
-    before, current = np.zeros_like(x), np.ones_like(x)
-    for degree in range(MOST_DEGREE + 1):
-        recurrence[0, degree] = (x * current**2) @ weights
-        after = (x - recurrence[0, degree, :, None]) * current - np.sqrt(
-            recurrence[1, degree, :, None]
-        ) * before
-        recurrence[1, degree + 1] = np.maximum(after**2 @ weights, 1e-12)
-        before, current = current, after / np.sqrt(recurrence[1, degree + 1, :, None])
-    return recurrence[:, :-1]
+def _stieltjes(x: Array) -> Iterator[tuple[Array, Array]]:
+    """Each degree's two recurrence coefficients, for inputs tabulated as (inputs, nodes)."""
+    before, current, square = np.zeros_like(x), np.ones_like(x), np.ones((len(x), 1))
+    while True:
+        shift = (x * current**2) @ _WEIGHTS[:, None]
+        yield shift, square
+        after = (x - shift) * current - np.sqrt(square) * before
+        square = np.maximum(after**2 @ _WEIGHTS[:, None], 1e-12)
+        before, current = current, after / np.sqrt(square)
 
 
 class Basis:
     """Polynomials at the sample's points. Each axis has its own variable, a monotone function of its u."""
 
-    def __init__(self, x: Array, recurrence: Array) -> None:
+    def __init__(self, x: Array, recurrence: Iterator[Array]) -> None:
         self.dimension, self.points = x.shape
-        self._x, self._shift, self._norm = x, recurrence[0, ..., None], np.sqrt(recurrence[1, ..., None])
+        self._x, self._recurrence = x, recurrence
         self._table = np.empty((MOST_DEGREE + 1, *x.shape))
-        self._table[0], self._degree = 1.0, 0
+        self._rough = np.empty(self._table.shape, np.float32)
+        self._table[0] = self._rough[0] = 1.0
+        self._degree, self._last = 0, next(recurrence)
 
-    def rows(self, terms: Array, points: int | None = None) -> Array:
-        """The terms (count, dimension), given by their degrees, at the first so many points."""
+    def rows(self, terms: Array) -> Array:
+        """The terms (count, dimension), given by their degrees, at every point."""
+        return self._products(self._table, terms)
+
+    def rough_rows(self, terms: Array, points: int) -> Array:
+        """The same in single precision, at the first so many points."""
+        return self._products(self._rough[..., :points], terms)
+
+    def _products(self, table: Array, terms: Array) -> Array:
         self._extend(int(terms.max(initial=0)))
-        table = self._table.reshape(-1, self.points)[:, :points]
         # Few axes take part in any one term, so multiply those alone.
-        axes = np.argsort(terms == 0, axis=1, kind="stable")
-        axes = axes[:, : np.count_nonzero(terms, axis=1).max(initial=1)]
-        factors = (np.take_along_axis(terms, axes, axis=1).astype(np.intp) * self.dimension + axes).T
-        product = table[factors[0]]
-        for factor in factors[1:]:
+        absent = terms == 0
+        axes = absent.argsort(axis=1, kind="stable").T[: max(self.dimension - absent.sum(axis=1).min(), 1)]
+        degrees = terms[np.arange(len(terms)), axes]
+        product = table[degrees[0], axes[0]]
+        for factor in zip(degrees[1:], axes[1:], strict=True):
             product *= table[factor]
         return product
 
     def _extend(self, degree: int) -> None:
         for k in range(self._degree, degree):
-            after = (self._x - self._shift[k]) * self._table[k]
+            shift, square = self._last
+            after = (self._x - shift) * self._table[k]
             if k:
-                after -= self._norm[k] * self._table[k - 1]
-            self._table[k + 1] = after / self._norm[k + 1]
-        self._degree = max(self._degree, degree)
+                after -= np.sqrt(square) * self._table[k - 1]
+            self._degree, self._last = k + 1, next(self._recurrence)
+            self._table[k + 1] = self._rough[k + 1] = after / np.sqrt(self._last[1])
 
 
 def bases(function: Function, u: Array) -> Iterator[Basis]:
@@ -78,18 +84,23 @@ def bases(function: Function, u: Array) -> Iterator[Basis]:
     A bounded input always gets the polynomials of its own distribution. So at first does any other whose
     tails allow it; then those get Hermite's in u, and last Legendre's in Φ(u), which suit a bounded output.
     """
-    own, own_recurrence, reach = _own_variables(function, u)
-    hermite, legendre = _classical("hermite")[..., None], _classical("legendre")[..., None]
+    own, at_nodes, reach = _own_variables(function, u)
+
+    def basis(keeps_own: Array, other: Array, family: str) -> Basis:
+        keeps_own = keeps_own[:, None]
+        pairs = zip(_stieltjes(at_nodes), _classical(family).T[..., None, None], strict=False)
+        return Basis(np.where(keeps_own, own, other), (np.where(keeps_own, *pair) for pair in pairs))
+
     bounded, light = reach < _BOUNDED_REACH, reach < _HEAVY_REACH
-    yield Basis(np.where(light[:, None], own, u), np.where(light, own_recurrence, hermite))
+    yield basis(light, u, "hermite")
     if not np.allclose(own[light & ~bounded], u[light & ~bounded]):
-        yield Basis(np.where(bounded[:, None], own, u), np.where(bounded, own_recurrence, hermite))
+        yield basis(bounded, u, "hermite")
     if not bounded.all():
-        yield Basis(np.where(bounded[:, None], own, ndtr(u)), np.where(bounded, own_recurrence, legendre))
+        yield basis(bounded, ndtr(u), "legendre")
 
 
 def _own_variables(function: Function, u: Array) -> tuple[Array, Array, Array]:
-    """Each input standardised, its recurrence, and its reach: infinite where the input cannot serve."""
+    """Each input standardised, at the points and at the nodes, and its reach: infinite if it cannot serve."""
     points = np.hstack([np.tile(_NODES, (len(u), 1)), u])
     interval = np.array([name in function.intervals for name in function.variables])
     # Holding the intervals still makes an input whose parameter is one a function of its own axis alone.
@@ -103,7 +114,7 @@ def _own_variables(function: Function, u: Array) -> tuple[Array, Array, Array]:
     reach[~np.isfinite(x).all(axis=1)] = np.inf
     reach[[axis for axes in function.groups.values() if len(axes) > 1 for axis in axes]] = np.inf
     x[reach >= _HEAVY_REACH] = points[reach >= _HEAVY_REACH]
-    return x[:, _NODES.size :], stieltjes(x[:, : _NODES.size], _WEIGHTS), reach
+    return x[:, _NODES.size :], x[:, : _NODES.size], reach
 
 
 def terms_of_degree(degree: int, ranking: Array, most: int) -> Array:

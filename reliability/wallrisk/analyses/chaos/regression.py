@@ -1,15 +1,16 @@
-"""Least squares on chaos terms, with leave-one-out errors. Matrices are (terms, points)."""
+"""Least squares with leave-one-out errors, in either precision. Matrices are (terms, points)."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
 from wallrisk.evaluation import Array
 
-EXACT = 1e-22
-"""A relative error that is rounding alone."""
+EXACT = 1e-13
+"""A relative error that single precision cannot tell from rounding."""
 _SIZES = 12
+_TINY = {np.dtype("float32"): 1e-6, np.dtype("float64"): 1e-13}  # a little more than rounding
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,13 @@ class Fit:
 
 def _inverse_factor(gram: Array) -> Array:
     """L⁻¹ for gram = L Lᵀ. A trace of ridge keeps a term that repeats others from breaking it."""
-    factor, failed = lapack.dpotrf(gram + np.diag(1e-13 * gram.diagonal() + 1e-30), lower=1, overwrite_a=1)
+    potrf, trtri = get_lapack_funcs(("potrf", "trtri"), dtype=gram.dtype)
+    ridged = gram.copy()
+    ridged.flat[:: len(gram) + 1] *= 1 + _TINY[gram.dtype]
+    factor, failed = potrf(ridged.T, lower=1, overwrite_a=1)
     if failed:
         raise np.linalg.LinAlgError("The terms are not independent on these points.")
-    return lapack.dtrtri(factor, lower=1, overwrite_c=1)[0]
+    return trtri(factor, lower=1, overwrite_c=1)[0]
 
 
 def fit(rows: Array, y: Array) -> Fit:
@@ -37,35 +41,37 @@ def fit(rows: Array, y: Array) -> Fit:
     return _best_prefix(rows, rows @ rows.T, y, np.arange(len(rows)), np.array([len(rows)]))
 
 
-def fit_and_prune(rows: Array, y: Array, most: int) -> Fit:
-    """Rank the terms by what dropping each would cost, and keep as many as cross-validate best.
+def fit_and_prune(rows: Array, y: Array, favour: Array, most: int) -> Fit:
+    """Rank the terms by `favour` times the cost of dropping each, and keep as many as cross-validate best.
 
     The first term is the constant, and always stays.
     """
     gram = rows @ rows.T
     inverse = _inverse_factor(gram)
-    worth = (inverse.T @ (inverse @ (rows @ y))) ** 2 / np.einsum("ij,ij->j", inverse, inverse)
+    coefficients = inverse @ (rows @ y) @ inverse
+    coefficients += inverse @ (rows @ (y - coefficients @ rows)) @ inverse
+    worth = coefficients**2 / np.einsum("ij,ij->j", inverse, inverse)
     worth[0] = np.inf
-    order = np.argsort(-worth, kind="stable")[:most]
-    sizes = np.ceil(len(order) * np.arange(1, _SIZES + 1) / _SIZES).astype(int)
-    needed = min(np.count_nonzero(worth > EXACT * y.size), len(order))
-    sizes = np.unique([1, needed, *sizes[sizes < needed]])
-    return _best_prefix(rows[order], gram[order][:, order], y, order, sizes)
+    needed = np.flatnonzero(worth > EXACT * y.size)
+    order = needed[np.argsort(-(worth * favour)[needed], kind="stable")[:most]]
+    sizes = np.maximum(len(order) * np.arange(_SIZES + 1) // _SIZES, 1)
+    return _best_prefix(rows, gram.take(order, 0).take(order, 1), y, order, sizes)
 
 
 def _best_prefix(rows: Array, gram: Array, y: Array, order: Array, sizes: Array) -> Fit:
-    """One orthogonalisation gives the fit and the leverages of every leading set of terms."""
+    """One orthogonalisation gives the fit and the leverages of every leading set of the ordered terms."""
     inverse = _inverse_factor(gram)
-    q = blas.dtrmm(1.0, inverse, rows.T, side=1, lower=1, trans_a=1).T
+    trmm = get_blas_funcs("trmm", dtype=gram.dtype)
+    q = trmm(1.0, inverse, rows[order].T, side=1, lower=1, trans_a=1, overwrite_b=1).T
     along = q @ y
     along += q @ (y - along @ q)  # wins back the digits that the normal equations lose
-    included = (np.arange(len(rows)) < sizes[:, None]).astype(float)
+    included = (np.arange(len(order)) < sizes[:, None]).astype(q.dtype)
     residuals = y - (included * along) @ q
-    left_out = residuals / np.maximum(1 - included @ np.square(q, out=q), 1e-12)
+    left_out = residuals / np.maximum(1 - included @ np.square(q, out=q), _TINY[q.dtype])
     # The trace grows with any term that is large where there are no points, which residuals cannot show.
     trace = included @ np.einsum("ij,ij->i", inverse, inverse)
-    errors = np.mean(left_out**2, axis=1) * y.size / (y.size - sizes) * (1 + trace)
-    best = int(np.argmin(errors))
+    errors = np.einsum("ij,ij->i", left_out, left_out) / (y.size - sizes) * (1 + trace)
+    best = errors.argmin()
     size = sizes[best]
     coefficients = along[:size] @ inverse[:size, :size]
     return Fit(order[:size], coefficients, residuals[best], left_out[best], float(errors[best]))

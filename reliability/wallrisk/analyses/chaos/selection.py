@@ -1,24 +1,25 @@
-"""Choose an expansion's terms: raise the degree, take in the promising terms, drop the idle ones."""
+"""Choose an expansion's terms: take in the promising ones, drop the idle ones, and repeat."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_of_degree
-from wallrisk.analyses.chaos.regression import EXACT, Fit, fit, fit_and_prune
+from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis
+from wallrisk.analyses.chaos.candidates import DISCOUNT, Candidates
+from wallrisk.analyses.chaos.regression import EXACT, fit, fit_and_prune
 from wallrisk.evaluation import Array
 
 _CHECKED_SHARE = 0.2  # of the points take no part in choosing terms
 _FIRST_CHOOSING, _MOST_CHOOSING = 800, 4096
 _MOST_TERMS = 200  # and two for each input
+_LEAST_BATCH = 64
 _GOOD_ENOUGH = 1e-5  # to try no other basis, and no more points
-_FINE_ENOUGH = 1e-9  # to try no higher degree
-_PATIENCE = 3  # degrees without progress; an even or odd function skips every other one
+_FINE_ENOUGH = 1e-9  # to try no more terms
 _PROGRESS = 0.8  # is an error that falls to this share of what it was
-_ROUNDS = 4
-_DISCOUNT = 0.8  # for each degree, since the many high terms resemble any residual by chance
+_SLOW = 0.3  # and this is progress slow enough to look beyond the neighbours
+_BESIDE_SURPLUS = 0.25  # an error this small beside what a ceiling drops is not worth lowering
 
 
 @dataclass(frozen=True)
@@ -30,25 +31,27 @@ class Expansion:
     """Leave-one-out, relative to the variance."""
 
 
-def expand(bases: Sequence[Basis], y: Array, degree: int | None) -> Expansion:
+def expand(bases: Iterable[Basis], y: Array, degree: int | None) -> Expansion:
     """The best expansion of y, which has unit variance but may have a few values that are not finite."""
-    if not np.isfinite(y).all():
-        y = _filled(bases[0], y)
     most = min(round((1 - _CHECKED_SHARE) * y.size), _MOST_CHOOSING)
-    choosing = min(most, max(_FIRST_CHOOSING, 8 * bases[0].dimension))
     searches = []
     for basis in bases:
-        searches.append(_Search(basis, y[:choosing]).run(degree))
+        if not np.isfinite(y).all():
+            y = _filled(basis, y)
+        choosing = min(most, max(_FIRST_CHOOSING, 8 * basis.dimension))
+        searches.append(_Search(basis, y[:choosing], degree).run())
         if searches[-1].error < _GOOD_ENOUGH:
             break
     best = min(searches, key=lambda search: search.error)
     if best.error >= _GOOD_ENOUGH and choosing < most:
-        choosing, best = most, _Search(best.basis, y[:most]).run(degree)
+        choosing, best = most, _Search(best.basis, y[:most], degree).run(best.terms)
     final = fit(best.basis.rows(best.terms), y)
     # Terms picked from thousands fit their points by luck too, so leave-one-out flatters them there.
     # It cannot on the other points, but those may be few; the larger figure is the safer.
     unbiased = float(np.mean(final.left_out[choosing:] ** 2))
-    return Expansion(best.terms, final.coefficients, max(final.error, unbiased))
+    kept = best.allowed
+    error = max(final.error, unbiased) + float(np.sum(final.coefficients[~kept] ** 2))
+    return Expansion(best.terms[kept], final.coefficients[kept], error)
 
 
 def _filled(basis: Basis, y: Array) -> Array:
@@ -60,69 +63,67 @@ def _filled(basis: Basis, y: Array) -> Array:
 
 
 class _Search:
-    """The best terms so far in one basis, and the pool of candidates for more."""
+    """The best terms so far in one basis. Single precision is ample to choose them, and twice as quick.
 
-    def __init__(self, basis: Basis, y: Array) -> None:
-        self.basis, self._y = basis, y
-        self._most = min(self._y.size // 2, _MOST_TERMS + 2 * basis.dimension)
-        self.terms = np.zeros((1, basis.dimension), np.int8)
-        self._rows = np.ones((1, self._y.size))
-        self._fit: Fit = fit(self._rows, self._y)
-        self._candidates = self.terms
-        self._pool: list[Array] = []
-        """The candidates' rows by degree, as unit vectors. Single precision is ample to rank them."""
-        self._taken = np.array([0])
+    It goes one degree past a ceiling. Those terms are dropped in the end, and their variance counts as
+    error, but left out of the fit they would also distort the coefficients that stay.
+    """
+
+    def __init__(self, basis: Basis, y: Array, degree: int | None) -> None:
+        self.basis, self._y = basis, y.astype(np.float32)
+        self._ceiling, self._aim = (degree, EXACT) if degree else (MOST_DEGREE, _FINE_ENOUGH)
+        self._candidates = Candidates(basis, y.size, min(self._ceiling + 1, MOST_DEGREE))
+        self._most = min(y.size // 2, _MOST_TERMS + 2 * basis.dimension)
+        self.terms = self._rejected = np.zeros((1, basis.dimension), np.int8)
+        self._rows = np.ones((1, y.size), np.float32)
+        self._fit = fit(self._rows, self._y)
+
+    @property
+    def allowed(self) -> Array:
+        return self.terms.sum(axis=1) <= self._ceiling
 
     @property
     def error(self) -> float:
-        return self._fit.error
+        return self._fit.error + self._surplus
 
-    def run(self, most_degree: int | None) -> Self:
-        stalled, aim = 0, EXACT if most_degree else _FINE_ENOUGH
-        for degree in range(1, (most_degree or MOST_DEGREE) + 1):
-            before = self.error
-            self._offer(degree)
-            for _ in range(_ROUNDS):
-                if not self._improve() or self.error < aim:
-                    break
-            stalled = stalled + 1 if self.error > _PROGRESS * before else 0
-            # With nothing found yet, the first term that matters may still be of a higher degree.
-            patience = _PATIENCE * (2 if self.error > 0.5 else 1)
-            if self.error < aim or (stalled >= patience and not most_degree):
+    @property
+    def _surplus(self) -> float:
+        return float(np.sum(self._fit.coefficients[~self.allowed] ** 2))
+
+    def run(self, start: Array | None = None) -> Self:
+        """Begin with the given terms or the plain ones, and go on until even strangers bring no progress."""
+        self._try(self._candidates.plain(self._most // 2) if start is None else start[1:])
+        slow = False
+        while (before := self._fit.error) > max(self._aim, _BESIDE_SURPLUS * self._surplus):
+            self._try(self._batch(with_strangers=slow))
+            if slow and self._fit.error > _PROGRESS * before:
                 break
+            slow = self._fit.error > _SLOW * before
         return self
 
-    def _offer(self, degree: int) -> None:
-        importance = self._fit.coefficients**2 @ (self.terms > 0)
-        # Pairs are offered widely, since two inputs may act together and have no effect alone.
-        most = {1: self.basis.dimension, 2: 5050, 3: 1000}.get(degree, 500)
-        terms = terms_of_degree(degree, np.argsort(-importance, kind="stable"), most)
-        rows = self._evaluate(terms)
-        rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None] + 1e-300
-        self._pool.append(rows.astype(np.float32))
-        self._candidates = np.vstack([self._candidates, terms])
+    def _batch(self, with_strangers: bool) -> Array:
+        count = min(max(len(self.terms), 2 * self.basis.dimension, _LEAST_BATCH), self._most // 2)
+        barred = np.concatenate([self.terms, self._rejected])
+        far = (
+            self._candidates.strangers(self.terms, self._fit, barred, count // 2)
+            if with_strangers
+            else barred[:0]
+        )
+        barred = np.concatenate([barred, far])
+        near = self._candidates.neighbours(self.terms, self._rows, self._fit, barred, count - len(far))
+        return np.concatenate([far, near])
 
-    def _evaluate(self, terms: Array) -> Array:
-        return self.basis.rows(terms, self._y.size)
-
-    def _improve(self) -> bool:
-        """Try the candidates most like the residual. Return whether another round looks worthwhile."""
-        residuals = (self._fit.residuals / np.abs(self._fit.residuals).max()).astype(np.float32)
-        likeness = np.abs(np.concatenate([[0], *(rows @ residuals for rows in self._pool)]))
-        likeness *= _DISCOUNT ** self._candidates.sum(axis=1)
-        likeness[self._taken] = -1
-        free = len(likeness) - len(self._taken)
-        count = min(max(len(self._taken), 2 * self.basis.dimension, 24), self._most // 2, free)
-        if count == 0:
-            return False
-        new = np.argsort(-likeness, kind="stable")[:count]
-        rows = np.vstack([self._rows, self._evaluate(self._candidates[new])])
+    def _try(self, new: Array) -> None:
+        """Fit with these terms as well, and keep the pruned result if it is better."""
+        self._rejected = new
+        if not len(new):
+            return
+        terms = np.concatenate([self.terms, new])
+        rows = np.concatenate([self._rows, self.basis.rough_rows(new, self._y.size)])
         try:
-            trial = fit_and_prune(rows, self._y, self._most)
+            trial = fit_and_prune(rows, self._y, DISCOUNT ** (2 * terms.sum(axis=1)), self._most)
         except np.linalg.LinAlgError:
-            return False
-        gain = trial.error / self.error
-        if gain < 1:
-            self._taken = np.concatenate([self._taken, new])[trial.chosen]
-            self.terms, self._rows, self._fit = self._candidates[self._taken], rows[trial.chosen], trial
-        return gain < _PROGRESS and count < free
+            return
+        if trial.error < self._fit.error:
+            self.terms, self._rejected = terms[trial.chosen], new[:0]
+            self._rows, self._fit = rows[trial.chosen], trial

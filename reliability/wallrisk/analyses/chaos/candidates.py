@@ -1,0 +1,75 @@
+"""Terms that an expansion lacks, the most promising first."""
+
+from math import comb
+
+import numpy as np
+
+from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_of_degree
+from wallrisk.analyses.chaos.regression import Fit
+from wallrisk.evaluation import Array
+
+DISCOUNT = 0.8
+"""For each degree of a term, since the many high terms resemble any residual by chance."""
+# Pairs are offered widely, since two inputs may act together and have no effect alone.
+_MOST_MIXED, _MOST_MIXED_LATER = {2: 5050, 3: 1000}, 500
+_SCANNED_DEGREE, _SCANNED_TERMS = 6, 1000  # strangers go past that degree only while they are so few
+
+
+class Candidates:
+    """The terms of one basis up to a total degree, judged on its first so many points."""
+
+    def __init__(self, basis: Basis, points: int, degree: int) -> None:
+        self._basis, self._points, self._degree = basis, points, degree
+        axes = np.eye(basis.dimension, dtype=np.int8)
+        # An even or odd function skips every other degree, hence the steps of two.
+        self._steps, self._lengths = np.concatenate([axes, 2 * axes]), np.repeat([1, 2], len(axes))
+        self._step_rows = basis.rough_rows(self._steps, points)
+        # A term's degrees are the digits of its key. With many axes that overflows into a hash, which serves.
+        self._digits = np.cumprod(np.full(len(axes), MOST_DEGREE + 1, np.int64))
+        self._step_keys = self._steps @ self._digits
+        self._shells: list[tuple[Array, Array]] = []
+
+    def plain(self, most: int) -> Array:
+        """All terms of the first three degrees, or of fewer if those would be too many."""
+        axes = np.arange(self._basis.dimension)
+        degrees = [p for p in (1, 2, 3) if p <= self._degree and comb(len(axes) + p, p) <= most]
+        return np.concatenate([self._steps[:0], *(terms_of_degree(p, axes, most) for p in degrees)])
+
+    def neighbours(self, terms: Array, rows: Array, fit: Fit, barred: Array, count: int) -> Array:
+        """The fitted terms' children: each raised by a step along one axis.
+
+        By the recurrence, a parent's row times the step's is the child's row and some of lower degree, which
+        the residual mostly lacks. So one matrix product judges all the children, and none is evaluated.
+        """
+        likeness = np.abs(rows @ (self._step_rows * fit.residuals).T) / self._lengths
+        likeness[1:] *= np.abs(fit.coefficients[1:, None]) ** 0.25  # large terms tend to have large children
+        parent, step = np.nonzero(terms.sum(axis=1)[:, None] + self._lengths <= self._degree)
+        keys = (terms @ self._digits)[parent] + self._step_keys[step]
+        keys, child, parents = np.unique(keys, return_inverse=True, return_counts=True)
+        # A child counts for more the more parents it has, and the better that they agree.
+        merit = np.bincount(child, np.log(likeness[parent, step] + 1e-30)) / parents + np.log(parents)
+        pair = np.empty(len(keys), int)
+        pair[child] = np.arange(len(child))
+        best = pair[self._best(keys, merit, barred, count)]
+        return terms[parent[best]] + self._steps[step[best]]
+
+    def strangers(self, terms: Array, fit: Fit, barred: Array, count: int) -> Array:
+        """Terms of whole degrees, which need no parent. Each must be evaluated, which is done once."""
+        if not self._shells:
+            self._lay_out(np.argsort(-(fit.coefficients**2 @ (terms > 0)), kind="stable"))
+        merits = [np.abs(rows @ fit.residuals) * DISCOUNT**p for p, (_, rows) in enumerate(self._shells)]
+        pool = np.concatenate([shell for shell, _ in self._shells])
+        return pool[self._best(pool @ self._digits, np.concatenate(merits), barred, count)]
+
+    def _lay_out(self, ranking: Array) -> None:
+        for degree in range(1, self._degree + 1):
+            if degree > _SCANNED_DEGREE and comb(len(ranking) + degree, degree) > _SCANNED_TERMS:
+                break
+            shell = terms_of_degree(degree, ranking, _MOST_MIXED.get(degree, _MOST_MIXED_LATER))
+            self._shells.append((shell, self._basis.rough_rows(shell, self._points)))
+
+    def _best(self, keys: Array, merit: Array, barred: Array, count: int) -> Array:
+        """The places of the keys of most merit, other than those of the barred terms."""
+        known = np.sort(barred @ self._digits)
+        free = np.flatnonzero(known.take(known.searchsorted(keys), mode="clip") != keys)
+        return free[np.argsort(-merit[free], kind="stable")[:count]]
