@@ -7,6 +7,7 @@ import wallrisk
 from builders import normal, refusal, summary_of, uniform
 from sensitivity_cases import ISHIGAMI, ISHIGAMI_INDICES, ISHIGAMI_VARIANCE, table_of
 from wallrisk.analyses.chaos.basis import bases, terms_of_degree
+from wallrisk.analyses.chaos.candidates import Candidates
 from wallrisk.analyses.chaos.regression import fit
 from wallrisk.analyses.chaos.selection import expand
 from wallrisk.analyses.point_sets import normal_points
@@ -90,6 +91,56 @@ def test_a_polynomial_is_recovered_exactly_with_its_own_terms_alone(weights):
     parts = np.array([[a**2, a**2 + c**2], [2 * b**2, 2 * b**2 + c**2], [0, c**2]])
     assert table_of(summary, "pce") == pytest.approx(parts / (a**2 + 2 * b**2 + c**2), abs=1e-9)
     assert summary["pce"]["y"]["terms"] == 4
+
+
+def test_neighbours_are_the_children_that_are_neither_barred_nor_of_too_high_a_degree():
+    u = normal_points("sobol", np.random.default_rng(0), 3, 256)
+    basis = next(bases(function_of(XYZ, "x + w + z"), u))
+    terms, wanted = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0]], np.int8), np.array([[1, 1, 1]])
+    rows, barred = basis.rows(terms), np.vstack([terms, [[3, 0, 0]]])
+    fitted = fit(rows, rows.sum(axis=0) + basis.rows(wanted)[0])
+    offered = Candidates(basis, 3).neighbours(terms, rows, fitted, barred, 100).tolist()
+    children = {tuple(term + length * axis) for term in terms for length in (1, 2) for axis in np.eye(3)}
+    expected = {child for child in children if sum(child) <= 3} - set(map(tuple, barred))
+    assert sorted(map(tuple, offered)) == sorted(expected)
+    assert offered[0] == wanted[0].tolist()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_inputs_that_act_only_together_are_found_among_many_that_act_alone(seed):
+    inputs = {f"x{i}": normal() for i in range(14)}
+    text = " + ".join(f"exp(0.2 * x{i})" for i in range(11)) + " + 0.2 * x11 * x12 * x13"
+    share = 0.04 / (0.04 + 11 * np.exp(0.04) * np.expm1(0.04))
+    indices = table_of(chaos(inputs, text, seed, samples=400), "pce")
+    assert indices[11:] == pytest.approx(np.tile([0, share], (3, 1)), abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wave_with_next_to_nothing_of_low_degree_is_found(seed):
+    text = "sin(12 * a) + cos(9 * b) + c * d + e + f + g + h"
+    parts = 0.5 - np.sin(24) / 48, 0.5 + np.sin(18) / 36 - (np.sin(9) / 9) ** 2, 1 / 9, 4 / 3
+    found = chaos(dict.fromkeys("abcdefgh", uniform(-1, 1)), text, seed, samples=1000)["pce"]["y"]
+    assert found["std"] ** 2 == pytest.approx(sum(parts), rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_what_a_ceiling_drops_counts_as_error_and_spares_the_other_coefficients(seed):
+    # With Hermite's x³ - 3x = √6 ψ₃, the best quadratic is 3x + w² + z, and a variance of 6 is left over.
+    found = chaos(XYZ, "x^3 + w^2 + z", seed, samples=100, degree=2)["pce"]["y"]
+    assert (found["mean"], found["std"] ** 2, found["degree"]) == pytest.approx((1, 9 + 2 + 1, 2))
+    assert found["error"] == pytest.approx(6 / 18)
+
+
+def test_a_term_far_smaller_than_the_others_is_kept():
+    summary = chaos(XYZ, "x + 1e-5 * w * z", samples=200, degree=3)
+    assert table_of(summary, "pce")[1:, 1] == pytest.approx([1e-10, 1e-10], rel=1e-6, abs=0)
+
+
+def test_an_input_that_sits_at_its_two_ends_overflows_nothing():
+    ends = {"distribution": "beta", "mean": 0.5, "std": 0.49, "lower": 0, "upper": 1}
+    with np.errstate(over="raise", invalid="raise"):
+        found = chaos({"x": ends, "w": uniform(-1, 1)}, "x + abs(w)", samples=500)["pce"]["y"]
+    assert found["std"] ** 2 == pytest.approx(0.49**2 + 1 / 12, rel=0.01)
 
 
 def test_a_heavy_tail_keeps_its_variance():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import tee
 from math import comb
 
 import numpy as np
@@ -17,6 +18,9 @@ _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 _AT_EIGHT = np.searchsorted(_NODES, [-8, 8])
 _BOUNDED_REACH = 6
 _HEAVY_REACH = 40  # an exponential tail gives 34; past that, polynomials in the input stop converging
+# An orthonormal polynomial passes this at most once in 1e8 points. Those of an input that is too steep for
+# the nodes go far beyond, and would overflow single precision.
+_LARGEST = 1e4
 
 
 @cache
@@ -41,31 +45,32 @@ def _stieltjes(x: Array) -> Iterator[tuple[Array, Array]]:
 class Basis:
     """Polynomials at the sample's points. Each axis has its own variable, a monotone function of its u."""
 
-    def __init__(self, x: Array, recurrence: Iterator[Array]) -> None:
+    def __init__(self, x: Array, recurrence: Iterator[Array], precision: type = np.float64) -> None:
         self.dimension, self.points = x.shape
-        self._x, self._recurrence = x, recurrence
-        self._table = np.empty((MOST_DEGREE + 1, *x.shape))
-        self._rough = np.empty(self._table.shape, np.float32)
-        self._table[0] = self._rough[0] = 1.0
-        self._degree, self._last = 0, next(recurrence)
+        self._x = x
+        self._recurrence, self._unread = tee(recurrence)
+        self._table: Array = np.empty((MOST_DEGREE + 1, *x.shape), precision)
+        self._table[0], self._degree, self._last = 1.0, 0, next(self._recurrence)
+        self._rough: dict[int, Basis] = {}
+
+    def rough(self, points: int) -> "Basis":
+        """The same polynomials in single precision, at the first so many points."""
+        if points not in self._rough:
+            self._unread, recurrence = tee(self._unread)
+            self._rough[points] = Basis(self._x[:, :points], recurrence, np.float32)
+        return self._rough[points]
 
     def rows(self, terms: Array) -> Array:
         """The terms (count, dimension), given by their degrees, at every point."""
-        return self._products(self._table, terms)
-
-    def rough_rows(self, terms: Array, points: int) -> Array:
-        """The same in single precision, at the first so many points."""
-        return self._products(self._rough[..., :points], terms)
-
-    def _products(self, table: Array, terms: Array) -> Array:
         self._extend(int(terms.max(initial=0)))
+        table = self._table.reshape(-1, self.points)
         # Few axes take part in any one term, so multiply those alone.
         absent = terms == 0
         axes = absent.argsort(axis=1, kind="stable").T[: max(self.dimension - absent.sum(axis=1).min(), 1)]
-        degrees = terms[np.arange(len(terms)), axes]
-        product = table[degrees[0], axes[0]]
-        for factor in zip(degrees[1:], axes[1:], strict=True):
-            product *= table[factor]
+        factors = terms[np.arange(len(terms)), axes].astype(np.intp) * self.dimension + axes
+        product = table.take(factors[0], axis=0)
+        for factor in factors[1:]:
+            product *= table.take(factor, axis=0)
         return product
 
     def _extend(self, degree: int) -> None:
@@ -75,7 +80,8 @@ class Basis:
             if k:
                 after -= np.sqrt(square) * self._table[k - 1]
             self._degree, self._last = k + 1, next(self._recurrence)
-            self._table[k + 1] = self._rough[k + 1] = after / np.sqrt(self._last[1])
+            after /= np.sqrt(self._last[1])
+            self._table[k + 1] = after.clip(-_LARGEST, _LARGEST) if self._table.dtype == np.float32 else after
 
 
 def bases(function: Function, u: Array) -> Iterator[Basis]:
@@ -85,10 +91,11 @@ def bases(function: Function, u: Array) -> Iterator[Basis]:
     tails allow it; then those get Hermite's in u, and last Legendre's in Φ(u), which suit a bounded output.
     """
     own, at_nodes, reach = _own_variables(function, u)
+    recurrences = list(tee(_stieltjes(at_nodes), 3))  # each degree is found once, when first needed
 
     def basis(keeps_own: Array, other: Array, family: str) -> Basis:
         keeps_own = keeps_own[:, None]
-        pairs = zip(_stieltjes(at_nodes), _classical(family).T[..., None, None], strict=False)
+        pairs = zip(recurrences.pop(), _classical(family).T[..., None, None], strict=False)
         return Basis(np.where(keeps_own, own, other), (np.where(keeps_own, *pair) for pair in pairs))
 
     bounded, light = reach < _BOUNDED_REACH, reach < _HEAVY_REACH

@@ -8,26 +8,27 @@ from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_of_degree
 from wallrisk.analyses.chaos.regression import Fit
 from wallrisk.evaluation import Array
 
-DISCOUNT = 0.8
-"""For each degree of a term, since the many high terms resemble any residual by chance."""
+_DISCOUNT = 0.8  # for each degree, since the many high terms resemble any residual by chance
 # Pairs are offered widely, since two inputs may act together and have no effect alone.
 _MOST_MIXED, _MOST_MIXED_LATER = {2: 5050, 3: 1000}, 500
-_SCANNED_DEGREE, _SCANNED_TERMS = 6, 1000  # strangers go past that degree only while they are so few
+_SCANNED_DEGREE = 6  # up to which strangers are mixed, if no degree is given
+_SCANNED_TERMS = 1000  # and past it, while all the terms so far are no more than this
 
 
 class Candidates:
-    """The terms of one basis up to a total degree, judged on its first so many points."""
+    """The terms of one basis up to a total degree, if one is given."""
 
-    def __init__(self, basis: Basis, points: int, degree: int) -> None:
-        self._basis, self._points, self._degree = basis, points, degree
+    def __init__(self, basis: Basis, degree: int | None) -> None:
+        self._basis = basis
+        self._degree, self._scanned = min(degree or MOST_DEGREE, MOST_DEGREE), degree or _SCANNED_DEGREE
         axes = np.eye(basis.dimension, dtype=np.int8)
         # An even or odd function skips every other degree, hence the steps of two.
         self._steps, self._lengths = np.concatenate([axes, 2 * axes]), np.repeat([1, 2], len(axes))
-        self._step_rows = basis.rough_rows(self._steps, points)
+        self._step_rows = basis.rows(self._steps)
         # A term's degrees are the digits of its key. With many axes that overflows into a hash, which serves.
         self._digits = np.cumprod(np.full(len(axes), MOST_DEGREE + 1, np.int64))
         self._step_keys = self._steps @ self._digits
-        self._shells: list[tuple[Array, Array]] = []
+        self._pool_rows: list[Array] = []
 
     def plain(self, most: int) -> Array:
         """All terms of the first three degrees, or of fewer if those would be too many."""
@@ -55,21 +56,25 @@ class Candidates:
 
     def strangers(self, terms: Array, fit: Fit, barred: Array, count: int) -> Array:
         """Terms of whole degrees, which need no parent. Each must be evaluated, which is done once."""
-        if not self._shells:
-            self._lay_out(np.argsort(-(fit.coefficients**2 @ (terms > 0)), kind="stable"))
-        merits = [np.abs(rows @ fit.residuals) * DISCOUNT**p for p, (_, rows) in enumerate(self._shells)]
-        pool = np.concatenate([shell for shell, _ in self._shells])
-        return pool[self._best(pool @ self._digits, np.concatenate(merits), barred, count)]
+        if not self._pool_rows:
+            blocks = self._blocks(np.argsort(-(fit.coefficients**2 @ (terms > 0)), kind="stable"))
+            self._pool, self._pool_rows = np.concatenate(blocks), list(map(self._basis.rows, blocks))
+            self._pool_keys, self._discounts = self._pool @ self._digits, _DISCOUNT ** self._pool.sum(axis=1)
+        likeness = np.abs(np.concatenate([rows @ fit.residuals for rows in self._pool_rows]))
+        return self._pool[self._best(self._pool_keys, likeness * self._discounts, barred, count)]
 
-    def _lay_out(self, ranking: Array) -> None:
+    def _blocks(self, ranking: Array) -> list[Array]:
+        """The terms of each low degree, and then each axis alone at all of the higher ones."""
+        blocks: list[Array] = []
         for degree in range(1, self._degree + 1):
-            if degree > _SCANNED_DEGREE and comb(len(ranking) + degree, degree) > _SCANNED_TERMS:
-                break
-            shell = terms_of_degree(degree, ranking, _MOST_MIXED.get(degree, _MOST_MIXED_LATER))
-            self._shells.append((shell, self._basis.rough_rows(shell, self._points)))
+            if degree > self._scanned and comb(len(ranking) + degree, degree) > _SCANNED_TERMS:
+                higher = np.arange(degree, self._degree + 1, dtype=np.int8)
+                return [*blocks, np.kron(higher[:, None], self._steps[: len(ranking)])]
+            blocks.append(terms_of_degree(degree, ranking, _MOST_MIXED.get(degree, _MOST_MIXED_LATER)))
+        return blocks
 
     def _best(self, keys: Array, merit: Array, barred: Array, count: int) -> Array:
         """The places of the keys of most merit, other than those of the barred terms."""
         known = np.sort(barred @ self._digits)
         free = np.flatnonzero(known.take(known.searchsorted(keys), mode="clip") != keys)
-        return free[np.argsort(-merit[free], kind="stable")[:count]]
+        return free[np.argsort(-merit[free])[:count]]

@@ -41,8 +41,8 @@ def fit(rows: Array, y: Array) -> Fit:
     return _best_prefix(rows, rows @ rows.T, y, np.arange(len(rows)), np.array([len(rows)]))
 
 
-def fit_and_prune(rows: Array, y: Array, favour: Array, most: int) -> Fit:
-    """Rank the terms by `favour` times the cost of dropping each, and keep as many as cross-validate best.
+def fit_and_prune(rows: Array, y: Array, degrees: Array, most: int) -> Fit:
+    """Rank the terms by what dropping each would cost, and keep as many as cross-validate best.
 
     The first term is the constant, and always stays.
     """
@@ -53,7 +53,10 @@ def fit_and_prune(rows: Array, y: Array, favour: Array, most: int) -> Fit:
     worth = coefficients**2 / np.einsum("ij,ij->j", inverse, inverse)
     worth[0] = np.inf
     needed = np.flatnonzero(worth > EXACT * y.size)
-    order = needed[np.argsort(-(worth * favour)[needed], kind="stable")[:most]]
+    # Luck alone is worth the residual variance. Asking twice that of each degree favours the low terms,
+    # which swing less beyond the points.
+    luck = np.sum((y - coefficients @ rows) ** 2) / (y.size - len(rows))
+    order = needed[np.argsort((2 * luck * degrees - worth)[needed], kind="stable")[:most]]
     sizes = np.maximum(len(order) * np.arange(_SIZES + 1) // _SIZES, 1)
     return _best_prefix(rows, gram.take(order, 0).take(order, 1), y, order, sizes)
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis
-from wallrisk.analyses.chaos.candidates import DISCOUNT, Candidates
+from wallrisk.analyses.chaos.candidates import Candidates
 from wallrisk.analyses.chaos.regression import EXACT, fit, fit_and_prune
 from wallrisk.evaluation import Array
 
@@ -28,7 +28,7 @@ class Expansion:
     """The degree of each term along each axis. The first term is the constant."""
     coefficients: Array
     error: float
-    """Leave-one-out, relative to the variance."""
+    """Leave-one-out, with what a ceiling on the degree dropped, relative to the variance."""
 
 
 def expand(bases: Iterable[Basis], y: Array, degree: int | None) -> Expansion:
@@ -49,8 +49,9 @@ def expand(bases: Iterable[Basis], y: Array, degree: int | None) -> Expansion:
     # Terms picked from thousands fit their points by luck too, so leave-one-out flatters them there.
     # It cannot on the other points, but those may be few; the larger figure is the safer.
     unbiased = float(np.mean(final.left_out[choosing:] ** 2))
-    kept = best.allowed
-    error = max(final.error, unbiased) + float(np.sum(final.coefficients[~kept] ** 2))
+    error, kept, squares = max(final.error, unbiased), best.allowed, final.coefficients**2
+    if not kept.all():
+        error += float(squares[~kept].sum() / (squares[1:].sum() + error))
     return Expansion(best.terms[kept], final.coefficients[kept], error)
 
 
@@ -70,9 +71,9 @@ class _Search:
     """
 
     def __init__(self, basis: Basis, y: Array, degree: int | None) -> None:
-        self.basis, self._y = basis, y.astype(np.float32)
+        self.basis, self._rough, self._y = basis, basis.rough(y.size), y.astype(np.float32)
         self._ceiling, self._aim = (degree, EXACT) if degree else (MOST_DEGREE, _FINE_ENOUGH)
-        self._candidates = Candidates(basis, y.size, min(self._ceiling + 1, MOST_DEGREE))
+        self._reach = degree + 1 if degree else None
         self._most = min(y.size // 2, _MOST_TERMS + 2 * basis.dimension)
         self.terms = self._rejected = np.zeros((1, basis.dimension), np.int8)
         self._rows = np.ones((1, y.size), np.float32)
@@ -92,25 +93,24 @@ class _Search:
 
     def run(self, start: Array | None = None) -> Self:
         """Begin with the given terms or the plain ones, and go on until even strangers bring no progress."""
-        self._try(self._candidates.plain(self._most // 2) if start is None else start[1:])
+        candidates = Candidates(self._rough, self._reach)
+        self._try(candidates.plain(self._most // 2) if start is None else start[1:])
         slow = False
         while (before := self._fit.error) > max(self._aim, _BESIDE_SURPLUS * self._surplus):
-            self._try(self._batch(with_strangers=slow))
+            self._try(self._batch(candidates, with_strangers=slow))
             if slow and self._fit.error > _PROGRESS * before:
                 break
             slow = self._fit.error > _SLOW * before
         return self
 
-    def _batch(self, with_strangers: bool) -> Array:
+    def _batch(self, candidates: Candidates, with_strangers: bool) -> Array:
         count = min(max(len(self.terms), 2 * self.basis.dimension, _LEAST_BATCH), self._most // 2)
         barred = np.concatenate([self.terms, self._rejected])
-        far = (
-            self._candidates.strangers(self.terms, self._fit, barred, count // 2)
-            if with_strangers
-            else barred[:0]
-        )
+        far = barred[:0]
+        if with_strangers:
+            far = candidates.strangers(self.terms, self._fit, barred, count // 2)
         barred = np.concatenate([barred, far])
-        near = self._candidates.neighbours(self.terms, self._rows, self._fit, barred, count - len(far))
+        near = candidates.neighbours(self.terms, self._rows, self._fit, barred, count - len(far))
         return np.concatenate([far, near])
 
     def _try(self, new: Array) -> None:
@@ -119,9 +119,9 @@ class _Search:
         if not len(new):
             return
         terms = np.concatenate([self.terms, new])
-        rows = np.concatenate([self._rows, self.basis.rough_rows(new, self._y.size)])
+        rows = np.concatenate([self._rows, self._rough.rows(new)])
         try:
-            trial = fit_and_prune(rows, self._y, DISCOUNT ** (2 * terms.sum(axis=1)), self._most)
+            trial = fit_and_prune(rows, self._y, terms.sum(axis=1), self._most)
         except np.linalg.LinAlgError:
             return
         if trial.error < self._fit.error:
