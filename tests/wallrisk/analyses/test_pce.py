@@ -143,6 +143,12 @@ def test_an_input_that_sits_at_its_two_ends_overflows_nothing():
     assert found["std"] ** 2 == pytest.approx(0.49**2 + 1 / 12, rel=0.01)
 
 
+def test_an_input_too_steep_for_the_nodes_does_not_claim_an_exact_fit():
+    ends = {"distribution": "beta", "mean": 0.5, "std": 0.499, "lower": 0, "upper": 1}
+    found = chaos({"x": ends, "w": uniform(-1, 1)}, "x + w", samples=500)["pce"]["y"]
+    assert found["std"] ** 2 == pytest.approx(0.499**2 + 1 / 3, rel=2 * found["error"])
+
+
 def test_a_heavy_tail_keeps_its_variance():
     skewed = {"distribution": "lognormal", "mean": 1, "cov": 1}
     assert chaos({"x": skewed, "w": skewed}, "x - w")["pce"]["y"]["std"] == pytest.approx(2**0.5, rel=1e-3)

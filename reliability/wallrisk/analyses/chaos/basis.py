@@ -18,6 +18,7 @@ _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 _AT_EIGHT = np.searchsorted(_NODES, [-8, 8])
 _BOUNDED_REACH = 6
 _HEAVY_REACH = 40  # an exponential tail gives 34; past that, polynomials in the input stop converging
+_UNRESOLVED = 0.01
 # An orthonormal polynomial passes this at most once in 1e8 points. Those of an input that is too steep for
 # the nodes go far beyond, and would overflow single precision.
 _LARGEST = 1e4
@@ -118,6 +119,9 @@ def _own_variables(function: Function, u: Array) -> tuple[Array, Array, Array]:
         x -= x[:, : _NODES.size] @ _WEIGHTS[:, None]
         x /= np.sqrt(x[:, : _NODES.size] ** 2 @ _WEIGHTS[:, None])
         reach = np.abs(x[:, _AT_EIGHT]).max(axis=1)
+        # Every other node must give the same mean and variance, or the input is too steep for the nodes.
+        halves = [x[:, : _NODES.size : 2] ** power @ (2 * _WEIGHTS[::2]) for power in (1, 2)]
+        reach[np.hypot(halves[0], halves[1] - 1) > _UNRESOLVED] = np.inf
     reach[~np.isfinite(x).all(axis=1)] = np.inf
     reach[[axis for axes in function.groups.values() if len(axes) > 1 for axis in axes]] = np.inf
     x[reach >= _HEAVY_REACH] = points[reach >= _HEAVY_REACH]
