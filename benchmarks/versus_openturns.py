@@ -1,6 +1,6 @@
 """wallrisk beside OpenTURNS on a sliding wall, one thread each: `python benchmarks/versus_openturns.py`.
 
-Each time is the least CPU time of a few runs, after one that loads the libraries. OpenTURNS gets a symbolic
+Each time is the median over several turns of the least CPU time in a turn. OpenTURNS gets a symbolic
 function and large blocks. Where it has a usual route and a quicker one, both get a row.
 
 Both are timed in two ways. "Whole" includes building the problem: for wallrisk, reading and checking the
@@ -24,6 +24,10 @@ import openturns.experimental as experimental  # noqa: E402
 
 import wallrisk  # noqa: E402
 from draws import best_time  # noqa: E402
+from wallrisk.analyses.chaos.basis import bases  # noqa: E402
+from wallrisk.analyses.chaos.selection import expand  # noqa: E402
+from wallrisk.analyses.contract import generator  # noqa: E402
+from wallrisk.analyses.point_sets import normal_points  # noqa: E402
 
 TURN = 3
 INPUTS = {
@@ -69,7 +73,7 @@ class Wall:
         self.failure = ot.ThresholdEvent(vector, ot.Less(), 0.0)
 
 
-def race(build, *rivals, rounds=4):
+def race(build, *rivals, rounds=5):
     """wallrisk's two times and its summary, then each rival's two times and its result.
 
     A rival is a function that builds its problem, and one that solves it. They take turns, so that a busy
@@ -84,7 +88,7 @@ def race(build, *rivals, rounds=4):
         [our_times(build), *(their_times(*rival, wall) for rival, wall in zip(rivals, walls, strict=True))]
         for _ in range(rounds)
     ]
-    return list(zip(np.min(laps, axis=0).tolist(), results, strict=True))
+    return list(zip(np.median(laps, axis=0).tolist(), results, strict=True))
 
 
 def our_times(build):
@@ -137,7 +141,7 @@ def form():
 
     solvers, walls = (ot.AbdoRackwitz, ot.SQP, ot.Cobyla), (Wall, partial(Wall, written_out=True))
     rivals = [(make, partial(theirs, kind)) for kind in solvers for make in walls]
-    (time, summary), *others = race(ours("form"), *rivals, rounds=10)
+    (time, summary), *others = race(ours("form"), *rivals, rounds=15)
     other, index = np.min([times for times, _ in others], axis=0), min(others)[1]
     yield (
         "FORM",
@@ -168,6 +172,18 @@ def sobol(samples=16_384):
         yield f"Sobol indices with error bars, N = {samples:,}, against {label}", time, other, 10, answers
 
 
+def our_error(samples, reported):
+    """A result holds no surrogate, so fit it again, and try it on new points."""
+    function = ours("pce")().function()
+    u = normal_points("sobol", generator(1, "pce"), len(NAMES), samples)
+    fresh = np.random.default_rng(1).standard_normal((len(NAMES), 20_000))
+    y, truth = (function.evaluate(x, ["sliding_margin"]).values["sliding_margin"] for x in (u, fresh))
+    fit = expand([next(bases(function, u))], (y - y.mean()) / y.std(), None)
+    assert len(fit.terms) == reported["terms"] and np.isclose(fit.error / reported["error"], 1), "another fit"
+    predicted = y.mean() + y.std() * fit.coefficients @ next(bases(function, fresh)).rows(fit.terms)
+    return np.mean((predicted - truth) ** 2) / truth.var()
+
+
 def chaos(samples=500, degree=4):
     """OpenTURNS is spared the search for a degree: 4 is the least at which it nears its best error."""
 
@@ -193,14 +209,12 @@ def chaos(samples=500, degree=4):
     (time, summary), *others = race(
         ours("pce", samples=samples), (Wall, partial(theirs, "LARS")), (Wall, partial(theirs, "OMP"))
     )
-    wall = Wall()
+    wall, own = Wall(), our_error(samples, summary["pce"]["sliding_margin"])
     fresh = wall.joint.getSample(20_000)
     truth = np.asarray(wall.margin(fresh))
     for label, (other, surrogate) in zip(("its LARS", "its experimental OMP"), others, strict=True):
         error = np.mean((np.asarray(surrogate(fresh)) - truth) ** 2) / truth.var()
-        answers = (
-            f"error {summary['pce']['sliding_margin']['error']:.1e} (leave-one-out); {error:.1e} (new points)"
-        )
+        answers = f"error on new points {own:.1e}; {error:.1e}"
         yield f"sparse chaos on {samples} points, against {label}", time, other, 20, answers
 
 

@@ -2,7 +2,8 @@
 
 Each time is the wall-clock time of one `wallrisk.run`, with the start of the workers in it, after a small run
 that loads the libraries. It needs N idle cores. With `--sleep`, the slow models wait in place of computing,
-which shows how well the work is shared even on a busy machine.
+which shows how well the work is shared even on a busy machine. On a virtual machine, a speed-up counts only
+if it is close to the one "less stolen time": otherwise the host did not give the run its cores.
 """
 
 import argparse
@@ -12,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 import wallrisk
 
@@ -73,10 +75,17 @@ def cases(spend):
     }
 
 
+def stolen():
+    """The seconds for which a virtual machine's cores have had to wait for their host."""
+    return getattr(psutil.cpu_times(), "steal", 0.0)
+
+
 def timed(tables, workers):
-    study, start = wallrisk.Study(**tables), time.perf_counter()
+    """The seconds of a run, the same less each core's share of the stolen ones, and its numbers."""
+    study, lost, start = wallrisk.Study(**tables), stolen(), time.perf_counter()
     summary = wallrisk.run(study, workers=workers).summary()
-    return time.perf_counter() - start, summary | {"timing": None}
+    seconds = time.perf_counter() - start
+    return seconds, seconds - (stolen() - lost) / workers, summary | {"timing": None}
 
 
 def main():
@@ -87,17 +96,12 @@ def main():
     arguments = parser.parse_args()
     studies = cases(time.sleep if arguments.sleep else spin)
     timed(slow(spin, 0, ["sobol", "pce", "morris", "reliability"], True), 1)
-    print(
-        f"| case | 1 worker, s | {arguments.workers} workers, s | speed-up | same numbers |\n"
-        + "|---" * 5
-        + "|"
-    )
+    print(f"| case | 1 worker, s | {arguments.workers} workers, s | speed-up | less stolen time | same |")
+    print("|---" * 6 + "|")
     for name in arguments.names or studies:
-        (alone, expected), (shared, found) = (timed(studies[name], n) for n in (1, arguments.workers))
-        print(
-            f"| {name} | {alone:.2f} | {shared:.2f} | {alone / shared:.2f} | {found == expected} |",
-            flush=True,
-        )
+        alone, shared = (timed(studies[name], n) for n in (1, arguments.workers))
+        figures = alone[0], shared[0], alone[0] / shared[0], alone[1] / shared[1]
+        print(f"| {name} | {' | '.join(f'{x:.2f}' for x in figures)} | {alone[2] == shared[2]} |", flush=True)
 
 
 if __name__ == "__main__":
