@@ -67,7 +67,7 @@ class Variables:
     def crossed(
         self, pair: Array, choices: Iterable[Array], names: Collection[str]
     ) -> Iterator[tuple[dict[str, Array], int]]:
-        """`physical` at `cross(pair, choice)` for each choice, and its size. Each sample is transformed once."""
+        """`physical` at `cross(pair, choice)` for each choice, and its size. It transforms `pair` once."""
         z = self.scores(pair)
         both = self.scattered(z, names)
         for choice in choices:
