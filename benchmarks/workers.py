@@ -68,10 +68,10 @@ def cases(spend):
         "vectorized": own(0.003, {"monte_carlo": {"samples": 8000}, "pce": {"samples": 2000}}, True),
         "wall": MAIN | {"analyses": {"monte_carlo": {"samples": 600_000}}},
         "wall_coulomb": WALL | {"analyses": {"monte_carlo": {"samples": 30_000_000}}},
-        "wall_sobol": MAIN | {"analyses": {"sobol": {"samples": 2**20}}},
-        "wall_reliability": MAIN | {"analyses": {"reliability": {"cov": 0.007}}},
+        "wall_sobol": MAIN | {"analyses": {"sobol": {"samples": 3 * 2**19}}},
+        "wall_reliability": MAIN | {"analyses": {"reliability": {"cov": 0.005}}},
         "wall_sweep": WALL | {"analyses": {"monte_carlo": {"samples": 1_000_000}}, "sweep": widths},
-        "wall_design": MAIN | {"analyses": {"reliability": {"cov": 0.025}}, "design": BASE},
+        "wall_design": MAIN | {"analyses": {"reliability": {"cov": 0.015}}, "design": BASE},
     }
 
 

@@ -11,9 +11,9 @@ from wallrisk.evaluation import Array
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 
 # Thinning to k values moves a quantile's probability by at most 1/(2k). A block is binned, which may move it
-# by _FULLEST_BIN, thinned to 2,048 values, and then at most twelve times to 8,192: under 0.002 in all.
-_BLOCK_VALUES = 2048
-_MERGED_VALUES = 8192
+# by _FULLEST_BIN, thinned to 1,024 values, and then at most twelve times to 12,288: under 0.002 in all.
+_BLOCK_VALUES = 1024
+_MERGED_VALUES = 12_288
 _MERGE_EVERY = 4
 _BINS = 16_384
 _FULLEST_BIN = 0.001
@@ -99,8 +99,13 @@ class Stream:
 
 
 def _pick(sketches: Sequence[Sketch], probabilities: Array) -> Array:
+    """The values at these probabilities. A stable sort merges runs that are sorted already."""
     values = np.concatenate([sketch.values for sketch in sketches])
-    weights = np.repeat([s.count / s.values.size for s in sketches], [s.values.size for s in sketches])
-    order = np.argsort(values, kind="stable")  # which merges runs that are sorted already
+    each = [sketch.count / sketch.values.size for sketch in sketches]
+    if min(each) == max(each):  # as in nearly every merge, which then needs no weights
+        values.sort(kind="stable")
+        return values[np.ceil(probabilities * values.size).astype(np.intp) - 1]
+    weights = np.repeat(each, [sketch.values.size for sketch in sketches])
+    order = np.argsort(values, kind="stable")
     ranks = np.cumsum(weights[order])
     return values[order[np.searchsorted(ranks, probabilities * ranks[-1])]]
