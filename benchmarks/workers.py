@@ -47,7 +47,7 @@ def slow(spend, seconds, analyses, vectorized=False, **tasks):
 
 
 def cases(spend):
-    """All but `short` take one worker half a minute or so."""
+    """All but the first and last take one worker half a minute or so."""
     own = partial(slow, spend)
     few = {"monte_carlo": {"samples": 400}}
     sizing = {"design": {"vary": {"weight": [200, 400]}}, "target": {"reliability_index": 3}}
@@ -72,6 +72,7 @@ def cases(spend):
         "wall_reliability": MAIN | {"analyses": {"reliability": {"cov": 0.005}}},
         "wall_sweep": WALL | {"analyses": {"monte_carlo": {"samples": 1_000_000}}, "sweep": widths},
         "wall_design": MAIN | {"analyses": {"reliability": {"cov": 0.015}}, "design": BASE},
+        "wall_design_long": MAIN | {"analyses": {"reliability": {"cov": 0.007}}, "design": BASE},
     }
 
 
