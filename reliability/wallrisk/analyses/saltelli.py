@@ -13,6 +13,7 @@ from wallrisk.evaluation import Array, Evaluation, Function, cross
 
 _CHUNK = 8192
 _IN_CACHE = 2**15
+_MOST_COORDINATES = 2**21  # in a batch that is shared out
 
 
 @dataclass(frozen=True)
@@ -46,27 +47,29 @@ def matrices(groups: int, second_order: bool) -> int:
 
 def run_scramble(design: Design, function: Function, number: int) -> Scramble:
     """All of one scramble, where it runs."""
-    pair, choice = _points(design, function, number)
-    step = max(_CHUNK // design.size, 1)
-    chunks = (choice[:, start : start + step] for start in range(0, choice.shape[1], step))
-    return _reduced(design, function, function.crossed(pair, chunks, function.ranked))
+    pair, choices = _points(design, function, number, _CHUNK)
+    return _reduced(design, function, function.crossed(pair, choices, function.ranked))
 
 
 def run_in_pieces(design: Design, context: Context, number: int) -> Scramble:
     """The same, with its points shared out in pieces."""
     function = context.function
-    evaluation = context.evaluate(cross(*_points(design, function, number)), function.ranked)
-    return _reduced(design, function, [evaluation])
+    pair, choices = _points(design, function, number, _MOST_COORDINATES // len(function.variables))
+    return _reduced(
+        design, function, (context.evaluate(cross(pair, one), function.ranked) for one in choices)
+    )
 
 
-def _points(design: Design, function: Function, number: int) -> tuple[Array, Array]:
-    """A and B, and which of the two gives each axis of each matrix."""
+def _points(design: Design, function: Function, number: int, batch: int) -> tuple[Array, list[Array]]:
+    """A and B, and which of the two gives each axis of each matrix, in batches of about so many points."""
     dimension = len(function.variables)
     points = normal_points("sobol", generator(design.seed, "sobol", number), 2 * dimension, design.size)
     swaps = [[axis in axes for axis in range(dimension)] for axes in function.groups.values()]
     rows = [[False] * dimension, [True] * dimension, *swaps]
     choice = np.array([*rows, *np.logical_not(swaps)] if design.second_order else rows, np.intp).T
-    return points.reshape(2, dimension, -1).swapaxes(0, 1), choice
+    step = max(batch // design.size, 1)
+    choices = [choice[:, start : start + step] for start in range(0, choice.shape[1], step)]
+    return points.reshape(2, dimension, -1).swapaxes(0, 1), choices
 
 
 def _reduced(design: Design, function: Function, evaluations: Iterable[Evaluation]) -> Scramble:

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from SALib.analyze.sobol import analyze
@@ -5,7 +7,8 @@ from SALib.analyze.sobol import analyze
 import wallrisk
 from builders import normal, refusal, summary_of
 from sensitivity_cases import ISHIGAMI, ISHIGAMI_INDICES, table_of
-from wallrisk.analyses.saltelli import variances
+from wallrisk.analyses.contract import Context
+from wallrisk.analyses.saltelli import Design, run_in_pieces, variances
 
 ERRORS = ("first_error", "total_error")
 
@@ -72,3 +75,18 @@ def test_a_users_model_gets_the_indices_of_the_same_expression():
     assert own["sensitivity"]["second_order"]["y"] == pytest.approx(
         written["sensitivity"]["second_order"]["y"]
     )
+
+
+def test_a_users_model_of_many_inputs_never_holds_a_whole_scramble():
+    inputs = {f"x{i}": normal() for i in range(100)}
+    study = wallrisk.Study(
+        model=lambda **x: {"y": x["x0"] + 2 * x["x99"]}, inputs=inputs, analyses={"sobol": {"samples": 64}}
+    )
+    context = Context(study.function(), seed=1)
+    run_in_pieces(Design(1, 8, False), context, 0)  # for the imports
+    tracemalloc.start()
+    _, found = run_in_pieces(Design(1, 2048, False), context, 0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100 * 102 * 2048 * 8 / 2
+    assert found["y"].total[[0, 1, 99]] / found["y"].whole == pytest.approx([0.2, 0, 0.8], abs=0.02)
