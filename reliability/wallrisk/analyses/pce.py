@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 _SECONDS = 0.5
 _POOR_FIT = 0.02
 _USELESS_FIT = 0.5
+_FEW_SAMPLES = 60  # can all miss a twentieth of the cases
 _MOST_COORDINATES = 10**6
 _FIT_MEANINGS = {
     "mean": "mean of the expansion",
@@ -71,7 +72,7 @@ def run(context: Context, options: Options) -> Findings:
         fits[name] = {"mean": value, "std": 0.0, "error": 0.0, "terms": 1, "degree": 0, "constant": True}
     return Findings(
         summary={"sensitivity": {"pce": index_summary(function, indices)}, "pce": fits},
-        warnings=outputs.warnings + _poor_fits(fits, samples, options),
+        warnings=outputs.warnings + _poor_fits(fits, samples, options) + _few_samples(samples),
         datasets=partial(_datasets, function, indices, fits, samples),
     )
 
@@ -124,6 +125,16 @@ def _poor_fits(fits: dict[str, dict[str, Any]], samples: int, options: Options) 
         f"pce has a poor fit, with this leave-one-out error over the variance: {listing(poor)}. Indices may "
         f"be off by as much, and past {100 * _USELESS_FIT:g} % none are given. Rely on sobol there, or give "
         f"pce more than samples = {samples}" + (" and leave its degree free." if options.degree else ".")
+    ]
+
+
+def _few_samples(samples: int) -> list[str]:
+    if samples >= _FEW_SAMPLES:
+        return []
+    unseen = 1 - 0.05 ** (1 / samples)
+    return [
+        f"pce has only {samples} points, which can all miss a change of behaviour in {100 * unseen:.0f} % of "
+        f"cases. Its error would not show that. Unless the model is smooth, give it {_FEW_SAMPLES} or more."
     ]
 
 

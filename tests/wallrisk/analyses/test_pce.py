@@ -172,3 +172,28 @@ def test_a_useless_fit_gives_no_indices():
 @pytest.mark.parametrize("options", [{"degree": 0}, {"degree": 21}, {"samples": 5}, {"samples": 1e9}])
 def test_bad_options_are_refused(options):
     assert next(iter(options)) in refusal(inputs=XYZ, outputs={"y": "x + w + z"}, analyses={"pce": options})
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("degree", [None, 2])
+def test_a_full_quadratic_is_exact_on_a_few_more_points_than_terms(seed, degree):
+    fitted = chaos(XYZ, "(x + 2 * w - z)^2", seed, samples=16, degree=degree)["pce"]["y"]
+    # Six times a chi-square of one degree of freedom.
+    assert (fitted["mean"], fitted["std"]) == pytest.approx((6, 6 * np.sqrt(2)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sum_of_many_inputs_is_ranked_from_two_points_for_each(seed):
+    weights = np.arange(1, 13)
+    inputs = {f"x{k}": normal() for k in weights}
+    summary = chaos(inputs, " + ".join(f"{k} * x{k}" for k in weights), seed, samples=24)
+    totals = [summary["sensitivity"]["pce"]["y"][name]["total"] for name in inputs]
+    assert totals == pytest.approx(weights**2 / np.sum(weights**2))
+
+
+def test_an_exact_fit_on_few_points_warns_of_what_they_may_have_missed():
+    summary = chaos(XYZ, "x + w + z + 50 * max(x - 2.5, 0)", samples=10)
+    assert summary["pce"]["y"]["error"] < 1e-12  # No point reached the branch.
+    (warning,) = summary["warnings"]
+    assert "only 10 points" in warning and "26 %" in warning
+    assert not chaos(XYZ, "x + w + z", samples=60)["warnings"]

@@ -1,12 +1,14 @@
 """Choose an expansion's terms: take in the promising ones, drop the idle ones, and repeat."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from math import comb
 from typing import Self
 
 import numpy as np
 
-from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis
+from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_of_degree
 from wallrisk.analyses.chaos.candidates import Candidates
 from wallrisk.analyses.chaos.regression import EXACT, fit, fit_and_prune
 from wallrisk.evaluation import Array
@@ -20,6 +22,8 @@ _FINE_ENOUGH = 1e-9  # to try no more terms
 _PROGRESS = 0.8  # is an error that falls to this share of what it was
 _SLOW = 0.3  # and this is progress slow enough to look beyond the neighbours
 _BESIDE_SURPLUS = 0.25  # an error this small beside what a ceiling drops is not worth lowering
+_DENSE = 0.15, 0.75  # terms for each point: too many for a search to start from, and the most for any fit
+_CLEAR_GAIN = 0.5  # since errors from few points are rough, and the least of several flatters
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,26 @@ def expand(bases: Iterable[Basis], y: Array, degree: int | None) -> Expansion:
     error, kept, squares = max(final.error, unbiased), best.allowed, final.coefficients**2
     if not kept.all():
         error += float(squares[~kept].sum() / (squares[1:].sum() + error))
-    return Expansion(best.terms[kept], final.coefficients[kept], error)
+    searched = Expansion(best.terms[kept], final.coefficients[kept], error)
+    return _or_dense(searched, searches[0].basis, y, degree) if error >= _GOOD_ENOUGH else searched
+
+
+def _or_dense(best: Expansion, basis: Basis, y: Array, degree: int | None) -> Expansion:
+    """All terms up to a low degree, if they fit clearly better.
+
+    A search on few points has no room for them. Nothing is chosen here, so no points need be held back.
+    """
+    axes = np.arange(basis.dimension)
+    for top in range(1, min(degree or 3, 3) + 1):
+        count = comb(len(axes) + top, top)
+        if _DENSE[0] < count / y.size <= _DENSE[1] and count <= _MOST_TERMS + 2 * len(axes):
+            shells = [terms_of_degree(p, axes, count) for p in range(1, top + 1)]
+            terms = np.concatenate([0 * shells[0][:1], *shells])
+            with suppress(np.linalg.LinAlgError):
+                dense = fit(basis.rows(terms), y)
+                if dense.error < _CLEAR_GAIN * best.error:
+                    best = Expansion(terms, dense.coefficients, dense.error)
+    return best
 
 
 def _filled(basis: Basis, y: Array) -> Array:
