@@ -117,19 +117,35 @@ def leading_inputs(summary: Entry) -> Table | None:
         note = "Shares at the likeliest point of failure"
         note += ", with interval inputs at their worst." if "pf_bounds" in states[name] else "."
         return Table(f"{title} {name}", ("input", "share", "worse when"), rows, note) if rows else None
+    if not (ranking := _leading_ranking(summary)):
+        return None
+    output, analysis, indices = ranking
+    key = "mu_star" if analysis == "morris" else "total"
+    leading = [(one, index[key]) for one, index in list(indices.items())[:3] if index[key]]
+    if analysis == "morris":
+        effects = [(one, number(effect, 2)) for one, effect in leading]
+        return Table(f"{title} {output}", ("input", "Morris mean effect"), effects)
+    cells = [(one, Cell(per_cent(share), share=share)) for one, share in leading]
+    note = "Total Sobol indices, which count interactions and so can add up to over 100 %."
+    return Table(f"{title} {output}", ("input", "share of variance"), cells, note)
+
+
+def _leading_ranking(summary: Entry) -> tuple[str, str, Entry] | None:
+    """The output, analysis and indices of `leading_inputs`, unless it has a design point to go by."""
+    states = summary.get("limit_states", {})
+    if (name := governing_state(states)) and trusted_design_point(states[name]):
+        return None
     ranked_outputs = [output for indices in summary.get("sensitivity", {}).values() for output in indices]
     for output in (f"{name}_margin", *ranked_outputs):
         if found := shares(summary, output):
-            analysis, indices = found
-            key = "mu_star" if analysis == "morris" else "total"
-            leading = [(one, index[key]) for one, index in list(indices.items())[:3] if index[key]]
-            if analysis == "morris":
-                effects = [(one, number(effect, 2)) for one, effect in leading]
-                return Table(f"{title} {output}", ("input", "Morris mean effect"), effects)
-            cells = [(one, Cell(per_cent(share), share=share)) for one, share in leading]
-            note = "Total Sobol indices, which count interactions and so can add up to over 100 %."
-            return Table(f"{title} {output}", ("input", "share of variance"), cells, note)
+            return output, *found
     return None
+
+
+def quoted_analyses(summary: Entry) -> set[str]:
+    """The sensitivity analyses whose figures stand in `leading_inputs` or `main_outputs`."""
+    quoted = {ranking[1]} if (ranking := _leading_ranking(summary)) else set()
+    return quoted if summary.get("limit_states") or summary.get("outputs") else quoted | {"pce"}
 
 
 def main_outputs(summary: Entry, most: int = 8) -> Table | None:

@@ -140,6 +140,20 @@ def test_a_compared_models_note_comes_after_the_warnings():
     assert [text for _, text in front(record).warnings.items] == [warning, note]
 
 
+@pytest.mark.parametrize(
+    ("others", "shown"),
+    [([], True), (["sobol"], True), (["monte_carlo"], True), (["sobol", "monte_carlo"], False)],
+    ids=["both tables", "the mean", "the ranking", "neither"],
+)
+def test_a_chaos_warning_is_on_the_first_screen_if_its_figures_are(others, shown):
+    inputs = {"x": {"distribution": "normal", "mean": 0, "std": 1}}
+    analyses = {"pce": {"samples": 12}} | {name: {"samples": 1024} for name in others}
+    record = Record(
+        wallrisk.run(wallrisk.Study(inputs=inputs, outputs={"y": "2 * x"}, analyses=analyses)).tree
+    )
+    assert any("only 12 points" in text for _, text in front(record).warnings.items) == shown
+
+
 @pytest.mark.parametrize("platform", [2, 8])
 def test_a_wharfs_surcharge_acts_behind_its_platform_and_spreads_at_phi_and_along_the_slip_plane(platform):
     moved = {"s_top": 0.05, "s_base": 0.05}

@@ -17,7 +17,8 @@ _FORCES = {
     "base_force_normal": "V is the force on the base.",
     "anchor_force": "A is the anchor's force.",
 }
-_ASIDE = ("sobol ", "pce ", "morris ", "For the lower bound of pf only")
+_RANKINGS = ("sobol ", "pce ", "morris ")
+_LOWER_BOUND = "For the lower bound of pf only"
 
 
 @dataclass(frozen=True)
@@ -75,10 +76,16 @@ def _drawing(record: Record) -> Chart:
 
 
 def _warnings(record: Record) -> list[tuple[str, str]]:
-    """Those that can bear on a verdict; notes on single samples come last."""
-    texts = [text for text in record.summary["warnings"] if not text.startswith(_ASIDE)]
-    # In a comparison the model's name comes before the word.
-    shown = sorted(texts, key=lambda text: text.startswith("Note ") or ": Note " in text)[:_MOST_WARNINGS]
+    """Those that can bear on a verdict, with notes on single samples last; then those on a figure shown."""
+    quoted = answer.quoted_analyses(record.summary)
+    aside = _LOWER_BOUND, *(start for start in _RANKINGS if start.strip() not in quoted)
+    texts = [text for text in record.summary["warnings"] if not text.startswith(aside)]
+
+    def place(text: str) -> tuple[bool, bool]:
+        # In a comparison the model's name comes before the word.
+        return text.startswith(_RANKINGS), text.startswith("Note ") or ": Note " in text
+
+    shown = sorted(texts, key=place)[:_MOST_WARNINGS]
     if rest := len(texts) - len(shown):
         shown.append(f"There {'is' if rest == 1 else 'are'} {rest} more: read the section Warnings.")
     return [("", text) for text in shown]
