@@ -105,9 +105,9 @@ def trusted_design_point(state: Entry) -> Entry | None:
 def leading_inputs(summary: Entry) -> Table | None:
     """The three inputs that matter most: to the governing mode if there is one, else to the first output."""
     states = summary.get("limit_states", {})
-    name = governing_state(states)
     title = "Inputs that matter most to"
-    if name and (form := trusted_design_point(states[name])):
+    if governing := _governing_design_point(summary):
+        name, form = governing
         ranked = sorted(form["importance"].items(), key=lambda item: -(item[1] or 0))[:3]
         rows = [
             (one, Cell(per_cent(share), share=share), "higher" if form["effect"][one] > 0 else "lower")
@@ -130,11 +130,18 @@ def leading_inputs(summary: Entry) -> Table | None:
     return Table(f"{title} {output}", ("input", "share of variance"), cells, note)
 
 
+def _governing_design_point(summary: Entry) -> tuple[str, Entry] | None:
+    states = summary.get("limit_states", {})
+    if (name := governing_state(states)) and (form := trusted_design_point(states[name])):
+        return name, form
+    return None
+
+
 def _leading_ranking(summary: Entry) -> tuple[str, str, Entry] | None:
     """The output, analysis and indices of `leading_inputs`, unless it has a design point to go by."""
-    states = summary.get("limit_states", {})
-    if (name := governing_state(states)) and trusted_design_point(states[name]):
+    if _governing_design_point(summary):
         return None
+    name = governing_state(summary.get("limit_states", {}))
     ranked_outputs = [output for indices in summary.get("sensitivity", {}).values() for output in indices]
     for output in (f"{name}_margin", *ranked_outputs):
         if found := shares(summary, output):

@@ -139,6 +139,12 @@ def terms_of_degree(degree: int, ranking: Array, most: int) -> Array:
     return terms
 
 
+def terms_up_to(degree: int, dimension: int) -> Array:
+    """The constant, and then every term of each total degree up to this one."""
+    shells = [_shell(p, dimension) for p in range(1, degree + 1)]
+    return np.concatenate([np.zeros((1, dimension), int), *shells]).astype(np.int8)
+
+
 @cache
 def _shell(degree: int, dimension: int) -> Array:
     return import_chaospy().glexindex(degree, degree + 1, dimension, graded=True, reverse=True)

@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 
-from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_of_degree
+from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_of_degree, terms_up_to
 from wallrisk.analyses.chaos.regression import Fit
 from wallrisk.evaluation import Array
 
@@ -32,9 +32,9 @@ class Candidates:
 
     def plain(self, most: int) -> Array:
         """All terms of the first three degrees, or of fewer if those would be too many."""
-        axes = np.arange(self._basis.dimension)
-        degrees = [p for p in (1, 2, 3) if p <= self._degree and comb(len(axes) + p, p) <= most]
-        return np.concatenate([self._steps[:0], *(terms_of_degree(p, axes, most) for p in degrees)])
+        dimension = self._basis.dimension
+        degrees = [p for p in (1, 2, 3) if p <= self._degree and comb(dimension + p, p) <= most]
+        return terms_up_to(max(degrees, default=0), dimension)[1:]
 
     def neighbours(self, terms: Array, rows: Array, fit: Fit, barred: Array, count: int) -> Array:
         """The fitted terms' children: each raised by a step along one axis.

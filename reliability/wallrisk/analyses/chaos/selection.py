@@ -8,14 +8,13 @@ from typing import Self
 
 import numpy as np
 
-from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_of_degree
+from wallrisk.analyses.chaos.basis import MOST_DEGREE, Basis, terms_up_to
 from wallrisk.analyses.chaos.candidates import Candidates
 from wallrisk.analyses.chaos.regression import EXACT, fit, fit_and_prune
 from wallrisk.evaluation import Array
 
 _CHECKED_SHARE = 0.2  # of the points take no part in choosing terms
 _FIRST_CHOOSING, _MOST_CHOOSING = 800, 4096
-_MOST_TERMS = 200  # and two for each input
 _LEAST_BATCH = 64
 _GOOD_ENOUGH = 1e-5  # to try no other basis, and no more points
 _FINE_ENOUGH = 1e-9  # to try no more terms
@@ -65,17 +64,19 @@ def _or_dense(best: Expansion, basis: Basis, y: Array, degree: int | None) -> Ex
 
     A search on few points has no room for them. Nothing is chosen here, so no points need be held back.
     """
-    axes = np.arange(basis.dimension)
     for top in range(1, min(degree or 3, 3) + 1):
-        count = comb(len(axes) + top, top)
-        if _DENSE[0] < count / y.size <= _DENSE[1] and count <= _MOST_TERMS + 2 * len(axes):
-            shells = [terms_of_degree(p, axes, count) for p in range(1, top + 1)]
-            terms = np.concatenate([0 * shells[0][:1], *shells])
+        count = comb(basis.dimension + top, top)
+        if _DENSE[0] < count / y.size <= _DENSE[1] and count <= _most_terms(basis):
+            terms = terms_up_to(top, basis.dimension)
             with suppress(np.linalg.LinAlgError):
                 dense = fit(basis.rows(terms), y)
                 if dense.error < _CLEAR_GAIN * best.error:
                     best = Expansion(terms, dense.coefficients, dense.error)
     return best
+
+
+def _most_terms(basis: Basis) -> int:
+    return 200 + 2 * basis.dimension
 
 
 def _filled(basis: Basis, y: Array) -> Array:
@@ -97,7 +98,7 @@ class _Search:
         self.basis, self._rough, self._y = basis, basis.rough(y.size), y.astype(np.float32)
         self._ceiling, self._aim = (degree, EXACT) if degree else (MOST_DEGREE, _FINE_ENOUGH)
         self._reach = degree + 1 if degree else None
-        self._most = min(y.size // 2, _MOST_TERMS + 2 * basis.dimension)
+        self._most = min(y.size // 2, _most_terms(basis))
         self.terms = self._rejected = np.zeros((1, basis.dimension), np.int8)
         self._rows = np.ones((1, y.size), np.float32)
         self._fit = fit(self._rows, self._y)
