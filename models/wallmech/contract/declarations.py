@@ -243,7 +243,7 @@ class Declaration:
     service_only: bool = False
     """The loads are those in service, too low for an ultimate check."""
     block: int = 8192
-    """Samples that the kernel gets at a time."""
+    """About how many samples the kernel gets at a time."""
     effort: Callable[[Mapping[str, Any]], float] = lambda keywords: 1.0
     """From nominal inputs and options, how many times `cost` a sample takes."""
     pin: Callable[[Mapping[str, Any]], Mapping[str, Any]] | None = None

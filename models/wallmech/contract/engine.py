@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, ItemsView, Iterator, KeysView, Mapping, Set
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -96,8 +97,9 @@ def run(
     values: dict[str, Array] = {}
     not_checked: dict[str, tuple[str, ...]] = {}
     # At least one pass, so that the outputs exist even when no sample is usable.
-    for start in range(0, max(size, 1), declaration.block):
-        stop = min(start + declaration.block, size)
+    # The blocks are equal, since a small remainder would pay the whole fixed cost of a pass.
+    blocks = max(round(size / declaration.block), 1)
+    for start, stop in pairwise(size * number // blocks for number in range(blocks + 1)):
         count = int(np.count_nonzero(usable[start:stop]))
         index = slice(start, stop) if count == stop - start else start + np.flatnonzero(usable[start:stop])
         if count == 0 and (values or usable[stop:].any()):

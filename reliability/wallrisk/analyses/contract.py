@@ -34,8 +34,8 @@ def generator(seed: int, *labels: str | int) -> np.random.Generator:
 class SharedWork:
     """What one analysis of a function leaves for the later ones of the same run."""
 
-    constant_outputs: set[str] | None = None
-    """The outputs that did not vary over Monte Carlo's samples; None if it has not run."""
+    constant_outputs: Callable[[], set[str]] | None = None
+    """Gives the outputs that did not vary over Monte Carlo's samples. It may have to wait for them."""
     samples: Callable[[int], tuple[Array, dict[str, Array]]] | None = None
     """Gives at most so many of Monte Carlo's first points, and the outputs there."""
     surrogate: Callable[[Array], Evaluation] | None = None

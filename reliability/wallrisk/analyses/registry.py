@@ -29,8 +29,6 @@ BY_TRUST = ("reliability", "importance_sampling", "subset", "active_learning", "
 """The analyses that estimate pf, the most trusted first."""
 SAMPLING_SEARCHES = ("reliability", "importance_sampling", "subset")
 """Those that reach a given precision however small pf is."""
-INDEPENDENT = {"reliability": (), "sobol": ("monte_carlo",)}
-"""Those that leave no `SharedWork` for others, each with the analyses whose work it reads."""
 
 
 def find_analysis(name: str) -> ModuleType:

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import date
@@ -81,7 +81,8 @@ def running(
     checkpoints: str | os.PathLike[str] | None,
     progress: Progress | None,
     *,
-    spare_core: bool = False,
+    spare_cores: int = 0,
+    needed_later: Sequence[str] = (),
 ) -> Iterator[Result]:
     """Run a study, and keep its checkpoints until the block, which saves the result, has ended well."""
     check_workers(workers, scheduler)
@@ -93,9 +94,8 @@ def running(
             kept = stack.enter_context(open_checkpoints(Path(checkpoints), definition, plan, _notify))
         with open_workers(definition, workers, scheduler) as parallel:
             executor = Executor(parallel, kept)
-            job = Job(
-                checked.analyses, study.seed, executor, progress or (lambda name, fraction: None), spare_core
-            )
+            progress = progress or (lambda name, fraction: None)
+            job = Job(checked.analyses, study.seed, executor, progress, spare_cores, needed_later)
             function, assessment = _assess(checked, job)
         warnings = [*checked.warnings, *assessment.summary.warning_details]
         summary = assessment.summary.with_warnings(warnings).updated(

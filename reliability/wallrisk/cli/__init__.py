@@ -1,9 +1,9 @@
 """The `wallrisk` command. Each subcommand imports what it needs only when it runs."""
 
-import atexit
 import gc
 import io
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
@@ -14,6 +14,8 @@ from wallrisk.cli import check, codes, evaluate, fit, models, new, rank, report,
 from wallrisk.errors import InputError
 from wallrisk.execution.disk import is_disk_full
 from wallrisk.report.terminal import clean
+
+_SHORT_RUN = 4.0  # seconds
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -62,19 +64,26 @@ def _naming_a_full_disk() -> Iterator[None]:
         raise InputError("Cannot write the output: the disk is full. Free some space.") from None
 
 
-def _spare_the_collector() -> None:
-    """Loaded libraries are most of a run's objects, and are never garbage: search all objects less often."""
-    gc.set_threshold(*gc.get_threshold()[:2], 200)
-    atexit.register(gc.freeze)
+@contextmanager
+def _collecting_garbage_later() -> Iterator[None]:
+    """Most objects of a short run belong to its libraries, so a search for garbage would find none."""
+    gc.disable()
+    timer = threading.Timer(_SHORT_RUN, gc.enable)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        gc.freeze()  # Python would search them all again as it exits.
+        gc.enable()
 
 
 def main() -> None:
-    _spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A console that lacks φ must not end the run.
             stream.reconfigure(errors="backslashreplace")
     try:
-        with _naming_a_full_disk():
+        with _collecting_garbage_later(), _naming_a_full_disk():
             app(prog_name="wallrisk")
     except InputError as error:
         for problem in error.problems:

@@ -1,5 +1,6 @@
 """Write a result's files into a folder, and show it on the terminal."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,18 +9,19 @@ from wallrisk.report.terminal import say, warn
 
 if TYPE_CHECKING:
     from wallrisk.api.result import Result
-    from wallrisk.report.drawing_process import DrawingProcess
 
 
 def write_outputs(
-    result: "Result", folder: Path, *, with_report: bool, second: "DrawingProcess | None" = None
+    result: "Result", folder: Path, *, with_report: bool, with_result: bool = False, copies: int = 0
 ) -> list[str]:
-    """Write what is made from a result file into an empty folder, and return the names written."""
-    from wallrisk.report.folder import write_report
+    """Write a result's files into an empty folder, and return their names. `copies` help with the figures."""
+    from wallrisk.report.folder import drawing_report
     from wallrisk.results.file import write_text
 
-    write_text(folder / "summary.json", json_text(result.summary()) + "\n")
-    return ["summary.json", *(write_report(result.contents, folder, second) if with_report else ())]
+    with drawing_report(result.contents, folder, copies) if with_report else nullcontext() as finish:
+        saved = [result.save(folder / "result.nc").name] if with_result else []
+        write_text(folder / "summary.json", json_text(result.summary()) + "\n")
+        return [*saved, "summary.json", *(finish() if finish else ())]
 
 
 def show(result: "Result", written: str | None, *, as_json: bool) -> None:

@@ -37,6 +37,7 @@ def rank(
 ) -> None:
     """Rank the inputs of runs that were made elsewhere; write result.nc, summary.json and report.html."""
     import wallrisk
+    from wallrisk.execution.aside import spare_cores
     from wallrisk.results.file import require_writable
 
     mark: Any = decimal
@@ -44,6 +45,7 @@ def rank(
     folder = out or Path("results") / runs.stem
     require_writable(folder)
     with publishing(folder) as stage:
-        result.save(stage / "result.nc")
-        names = write_outputs(result, stage, with_report=not no_report)
-    show(result, f"result.nc, {', '.join(names)} to {folder}", as_json=as_json)
+        names = write_outputs(
+            result, stage, with_report=not no_report, with_result=True, copies=spare_cores()
+        )
+    show(result, f"{', '.join(names)} to {folder}", as_json=as_json)

@@ -25,6 +25,7 @@ def report(
 ) -> None:
     """Rebuild the summary, the report and the figures from a result file alone."""
     import wallrisk
+    from wallrisk.execution.aside import spare_cores
     from wallrisk.results.file import require_writable
 
     result = wallrisk.load(path)
@@ -32,6 +33,6 @@ def report(
     require_writable(folder)
     exported = result.export(export) if export else []
     with publishing(folder) as stage:
-        names = write_outputs(result, stage, with_report=True)
+        names = write_outputs(result, stage, with_report=True, copies=spare_cores())
     written = [f"{', '.join(names)} to {folder}", *map(str, exported)]
     show(result, "; ".join(written), as_json=as_json)

@@ -1,5 +1,6 @@
 """`wallrisk run`."""
 
+import os
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,12 +12,15 @@ from wallrisk.cli.common import AllowPython, AsJson, StudyPath, output_to_stderr
 from wallrisk.cli.folder import publishing
 from wallrisk.cli.outputs import show, write_outputs
 from wallrisk.cli.progress import ProgressBar
+from wallrisk.execution.threads import ENVIRONMENT
 from wallrisk.report.terminal import say, warn
 
 if TYPE_CHECKING:
     from wallrisk.results.summary import Summary
 
 _CHECKPOINTS = ".checkpoints"
+_FOR_RESULT = ("xarray", "netCDF4", "rich.console")
+_FOR_REPORT = ("wallrisk.report.document", "wallrisk.report.page", "matplotlib.backends.backend_svg")
 
 
 def run(
@@ -50,42 +54,49 @@ def run(
     allow_python: AllowPython = False,
 ) -> None:
     """Run a study; write result.nc, summary.json, report.html and figures."""
-    from wallrisk.report.drawing_process import drawing_process
+    if not allow_python:  # A run uses one thread anyway, and idle ones would spin as each library loads.
+        os.environ.update(ENVIRONMENT)
+    import wallrisk
+    from wallrisk.api.run import running
+    from wallrisk.execution.aside import spare_cores
+    from wallrisk.results.file import require_writable
+    from wallrisk.results.without_dask import without_dask
 
     folder = out or Path("results") / study.stem
-    with drawing_process(wanted=not no_report) as second, ExitStack() as until_saved:
-        import wallrisk
-        from wallrisk.api.run import running
-        from wallrisk.execution.aside import has_spare_core
-        from wallrisk.results.file import require_writable
-        from wallrisk.results.without_dask import without_dask
-
+    count = 1 if workers is None else workers
+    copies = spare_cores() if workers is None else min(spare_cores(), workers - 1)
+    with ExitStack() as until_saved:
         with output_to_stderr(), ProgressBar() as progress:
+            if not (allow_python or scheduler):  # An own model may want Dask.
+                until_saved.enter_context(without_dask())
             checked = wallrisk.Study.from_file(study, allow_python=allow_python)
             require_writable(folder)
-            count = 1 if workers is None else workers
-            spare = workers is None and scheduler is None and has_spare_core()
             result = until_saved.enter_context(
-                running(checked, count, scheduler, folder / _CHECKPOINTS, progress, spare_core=spare)
+                running(
+                    checked,
+                    count,
+                    scheduler,
+                    folder / _CHECKPOINTS,
+                    progress,
+                    spare_cores=copies if workers is None and scheduler is None else 0,
+                    needed_later=_FOR_RESULT if no_report else _FOR_RESULT + _FOR_REPORT,
+                )
             )
-            if not allow_python:  # An own model may want Dask.
-                until_saved.enter_context(without_dask())
-            contents = result.contents  # Building them may call the model.
-        if second:
-            second.draw(contents)
+            _ = result.contents  # Building them may call the model.
         try:
             if not as_json:
                 show(result, None, as_json=False)
                 sys.stdout.flush()
         finally:  # A closed pipe, as after `| head`, must not cost the result.
             with publishing(folder) as stage:
-                result.save(stage / "result.nc")
-                names = write_outputs(result, stage, with_report=not no_report, second=second)
+                names = write_outputs(
+                    result, stage, with_report=not no_report, with_result=True, copies=copies
+                )
             until_saved.close()
     if as_json:
         show(result, None, as_json=True)
     else:
-        say(f"Wrote result.nc, {', '.join(names)} to {folder}")
+        say(f"Wrote {', '.join(names)} to {folder}")
 
     definition = checked.function().definition
     if strict and not _is_judged(result.typed_summary):

@@ -4,29 +4,46 @@ It only saves time. If the copy fails in any way, the caller does the work itsel
 """
 
 import gc
+import mmap
 import os
 import pickle
 import select
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import NoReturn, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import BinaryIO, NoReturn, TypeVar
 
+Item = TypeVar("Item")
 T = TypeVar("T")
 
 _MOST_SECONDS = 300
+_MOST_COPIES = 3
+_NOTHING = object()
 
 
-def has_spare_core() -> bool:
-    """Only Linux can fork safely once numerical libraries are loaded."""
-    return sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
+def spare_cores() -> int:
+    """How many copies may work beside this process. Only Linux forks safely with numerical libraries."""
+    return min(len(os.sched_getaffinity(0)) - 1, _MOST_COPIES) if sys.platform == "linux" else 0
 
 
 @contextmanager
-def aside(work: Callable[[], T]) -> Iterator[Callable[[], T | None]]:
-    """Start the work, and give a function that waits for its result, or None. No copy outlives the block."""
+def aside(work: Callable[[], T], known: object = _NOTHING) -> Iterator[Callable[[], T | None]]:
+    """Start the work, and give a function that waits for its result, or None. No copy outlives the block.
+
+    Where the result refers to `known`, it gets this process's own object, which need not pickle.
+    """
+
+    class Sender(pickle.Pickler):
+        def persistent_id(self, obj: object) -> str | None:
+            return "known" if obj is known else None
+
+    class Receiver(pickle.Unpickler):
+        def persistent_load(self, pid: object) -> object:
+            return known
+
     reading, writing = os.pipe()
     child = None
     with suppress(OSError), warnings.catch_warnings():
@@ -34,14 +51,14 @@ def aside(work: Callable[[], T]) -> Iterator[Callable[[], T | None]]:
         warnings.simplefilter("ignore", DeprecationWarning)
         child = os.fork()
     if child == 0:
-        _serve(work, writing)
+        _serve(lambda pipe: Sender(pipe).dump(work()), writing)
     os.close(writing)
     with open(reading, "rb") as pipe:
 
         def result() -> T | None:
             with suppress(EOFError, pickle.UnpicklingError):
                 if select.select([pipe], [], [], _MOST_SECONDS)[0]:
-                    return pickle.load(pipe)
+                    return Receiver(pipe).load()
             return None
 
         try:
@@ -53,7 +70,41 @@ def aside(work: Callable[[], T]) -> Iterator[Callable[[], T | None]]:
                     os.waitpid(child, 0)
 
 
-def _serve(work: Callable[[], object], writing: int) -> NoReturn:
+def _silent(fraction: float) -> None:
+    pass
+
+
+@contextmanager
+def shared_out(
+    work: Callable[[Item], T], items: Sequence[Item], copies: int, progress: Callable[[float], None] = _silent
+) -> Iterator[Callable[[], list[T]]]:
+    """Have so many copies start on the items. The function given does the rest, and returns all in order."""
+    with mmap.mmap(-1, len(items) + 1) as taken, ExitStack() as stack:
+
+        def take(first: int, progress: Callable[[float], None] = _silent) -> dict[int, T]:
+            """Now and then two processes take the same item, which costs time and nothing else."""
+            done = {}
+            for place in (*range(first, len(items)), *range(first)):
+                if not taken[place]:
+                    progress(taken[:].count(1) / len(items))
+                    taken[place] = 1
+                    done[place] = work(items[place])
+            return done
+
+        started = [
+            stack.enter_context(aside(partial(take, first))) for first in range(len(items) - 1)[:copies]
+        ]
+
+        def finish() -> list[T]:
+            done = take(len(started), progress)
+            for result in started:
+                done |= result() or {}
+            return [done[place] if place in done else work(item) for place, item in enumerate(items)]
+
+        yield finish
+
+
+def _serve(send: Callable[[BinaryIO], None], writing: int) -> NoReturn:
     """If the run is killed, the copy ends with its work. Till then it holds no lock or pipe of the run."""
     try:
         gc.freeze()  # The parent's garbage may own files, whose numbers are about to be reused.
@@ -62,6 +113,6 @@ def _serve(work: Callable[[], object], writing: int) -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         os.dup2(1, 2)
         with open(writing, "wb") as pipe:
-            pipe.write(pickle.dumps(work()))
+            send(pipe)
     finally:
         os._exit(0)

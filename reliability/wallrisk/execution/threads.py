@@ -1,6 +1,5 @@
 """One thread for linear algebra, here as on workers: a threaded sum can differ in its last digit."""
 
-import sys
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
@@ -12,12 +11,13 @@ ENVIRONMENT = dict.fromkeys(
 
 def one_thread() -> AbstractContextManager[Any]:
     """Set the limit at once. Leaving the returned context lifts it."""
-    return _libraries("scipy.linalg" in sys.modules).limit(limits=1)
+    return _libraries().limit(limits=1)
 
 
 @cache
-def _libraries(with_scipy: bool) -> Any:
-    """Finding the loaded libraries takes longer than a FORM analysis; scipy may bring one of its own."""
+def _libraries() -> Any:
+    """Finding the loaded libraries takes longer than a FORM analysis."""
+    import scipy.linalg  # noqa: F401  (it may bring a library of its own)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")

@@ -110,4 +110,4 @@ class Document:
 
     def files(self, name: str) -> FigureFiles:
         figure = self.figure(name)
-        return {kind: encode(figure, kind, figure_signature(name)) for kind in ("svg", "png")}
+        return {kind: encode(figure, kind, figure_signature(name)) for kind in ("png", "svg")}

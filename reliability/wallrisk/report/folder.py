@@ -1,10 +1,11 @@
 """Keep a results folder's page and figures in step with its result."""
 
 import contextlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from wallrisk.errors import InputError
-from wallrisk.report.drawing_process import DrawingProcess
+from wallrisk.execution.aside import shared_out
 from wallrisk.report.signature import is_ours
 from wallrisk.results.file import write_bytes, write_text
 from wallrisk.results.tree import Contents
@@ -13,21 +14,28 @@ PAGE = "report.html"
 FIGURES = "figures"
 
 
-def write_report(result: Contents, folder: Path, second: DrawingProcess | None = None) -> list[str]:
-    """Write the page and the figures into an empty folder, and return their names."""
+@contextlib.contextmanager
+def drawing_report(result: Contents, folder: Path, copies: int) -> Iterator[Callable[[], list[str]]]:
+    """Have so many copies of this process start on the figures.
+
+    The function given draws the rest, writes them and the page into an empty folder, and returns their names.
+    """
     from wallrisk.report.document import Document
     from wallrisk.report.page import page
 
     document = Document(result)
-    drawn = second.drawn if second else {}
-    for name in reversed(document.charts):  # The second process fills `drawn` from the other end.
-        if name not in drawn:
-            drawn[name] = document.files(name)
-        for kind, content in drawn[name].items():
-            write_bytes(folder / FIGURES / f"{name}.{kind}", content)
-    document.svg = {name: drawn[name]["svg"] for name in document.charts}
-    write_text(folder / PAGE, page(document))
-    return [PAGE, f"{FIGURES}/"] if document.svg else [PAGE]
+    with shared_out(document.files, list(document.charts), copies) as figures:
+
+        def finish() -> list[str]:
+            drawn = dict(zip(document.charts, figures(), strict=True))
+            for name, files in drawn.items():
+                for kind, content in files.items():
+                    write_bytes(folder / FIGURES / f"{name}.{kind}", content)
+            document.svg = {name: files["svg"] for name, files in drawn.items()}
+            write_text(folder / PAGE, page(document))
+            return [PAGE, f"{FIGURES}/"] if drawn else [PAGE]
+
+        yield finish
 
 
 def remove_report(folder: Path) -> None:

@@ -11,9 +11,9 @@ from wallrisk.function.random_function import RandomFunction
 from wallrisk.results import cautions, grounds
 from wallrisk.results.code_check import CodeCase
 from wallrisk.results.description import input_summary
-from wallrisk.results.job import Job, run_analyses
+from wallrisk.results.job import Job
+from wallrisk.results.schedule import run_analyses
 from wallrisk.results.summary import LimitStateResult, Sensitivity, Summary, TargetSummary
-from wallrisk.results.updating.update import update
 from wallrisk.results.verdicts import Estimates, conclude
 
 if TYPE_CHECKING:
@@ -93,6 +93,8 @@ def assess(function: RandomFunction, job: Job) -> Assessment:
     builders = [found.datasets for found in findings.values()]
     summary = summary.updated(beside_verdict=beside_verdict).with_warnings(warnings)
     if definition.observations:
+        from wallrisk.results.updating.update import update
+
         summary, build = update(definition, job, summary)
         builders.append(build)
     return Assessment(summary, messages, builders)

@@ -1,35 +1,24 @@
-"""Which analyses a study asks for, and running them."""
+"""Which analyses a study asks for, and how they are to be run."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from wallrisk.analyses.contract import Context, Findings
 from wallrisk.analyses.registry import (
     ANALYSES,
     BY_TRUST,
     DEFAULT,
     DEFAULT_FOR_SOME,
-    INDEPENDENT,
-    SAMPLING_SEARCHES,
     find_analysis,
 )
-from wallrisk.analyses.reliability.options import SamplingOptions
 from wallrisk.common.tables import TomlTable
 from wallrisk.errors import InputError, Problems, hint
-from wallrisk.execution.aside import aside
 from wallrisk.execution.executor import Executor
 from wallrisk.function.random_function import RandomFunction
-from wallrisk.results.bounds import between_bounds
 
 Progress = Callable[[str, float], None]
 """Called with the name of the work in hand and its finished fraction."""
-_QUICK = 5e-5
-"""The cost of a point below which a default analysis takes seconds."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +29,14 @@ class Job:
     seed: int
     executor: Executor = field(default_factory=Executor)
     progress: Progress = lambda name, fraction: None
-    spare_core: bool = False
-    """Whether short analyses may run side by side, in forked copies of this process."""
+    spare_cores: int = 0
+    """With any, short analyses may run side by side, in forked copies of this process."""
+    needed_later: Sequence[str] = ()
+    """The modules that the caller will need. They are loaded while those copies work."""
+
+    def for_a_copy(self) -> "Job":
+        """The same job without checkpoints, a progress bar or copies of its own."""
+        return Job(self.analyses, self.seed)
 
 
 def read_analyses(
@@ -111,52 +106,3 @@ def check_analyses(function: RandomFunction, analyses: Mapping[str, TomlTable], 
         with problems.at(f"[inputs] {name}"):
             u = np.outer(np.linspace(0.5, 1, len(function.variables)), [-1, 1])
             function.evaluate(u, tuple(function.outputs))
-
-
-def run_analyses(function: RandomFunction, job: Job) -> tuple[dict[str, Findings], dict[str, float]]:
-    """Each analysis's findings, and the seconds that it took."""
-    pf_by_search = any(name in job.analyses for name in SAMPLING_SEARCHES)
-    plain = Context(function, job.seed, job.executor, pf_by_search=pf_by_search)
-    names = [name for name in job.analyses if function.limit_states or not _is_search(name)]
-    findings: dict[str, Findings] = {}
-    timing, started = {}, {}
-    with ExitStack() as stack:
-        for place, name in enumerate(names):
-            for later in names[place + 1 :]:
-                if later not in started and _can_start_aside(later, function, job, findings):
-                    alone = replace(plain, executor=Executor())
-                    work = partial(_run_one, later, job.analyses[later], function, alone)
-                    started[later] = stack.enter_context(aside(work))
-            context = replace(plain, progress=partial(job.progress, name))
-            context.progress(0.0)
-            done = started[name]() if name in started else None
-            findings[name], timing[name] = done or _run_one(name, job.analyses[name], function, context)
-            context.progress(1.0)
-    return findings, timing
-
-
-def _is_search(name: str) -> bool:
-    return name in BY_TRUST and name != "monte_carlo"
-
-
-def _can_start_aside(name: str, function: RandomFunction, job: Job, done: Mapping[str, Findings]) -> bool:
-    """Whether it has all that it needs, and is too short to miss its checkpoints and its progress bar."""
-    quick = function.built_in and function.cost < _QUICK and len(function.intervals) < 2
-    if not (job.spare_core and quick and function.variables and name in INDEPENDENT):
-        return False
-    return done.keys() >= set(INDEPENDENT[name]) and job.analyses[name] == find_analysis(name).Options()
-
-
-def _run_one(
-    name: str, options: TomlTable, function: RandomFunction, context: Context
-) -> tuple[Findings, float]:
-    start, search = time.perf_counter(), partial(find_analysis(name).run, options=options)
-    try:
-        if _is_search(name) and function.intervals:
-            cov = options.cov if isinstance(options, SamplingOptions) and not options.max_calls else None
-            found = between_bounds(name, search, function, context, cov)
-        else:
-            found = search(context)
-    except InputError as error:
-        raise InputError(*(f"[analyses] {name}: {text}" for text in error.problems)) from error
-    return found, time.perf_counter() - start

@@ -1,6 +1,6 @@
 """`[compare]`: several models on the same samples."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,10 +12,12 @@ from wallmech.registry import find_model
 from wallrisk.common.tables import TomlTable
 from wallrisk.common.warnings import WarningRecord
 from wallrisk.errors import InputError, Problems
+from wallrisk.execution.aside import shared_out
 from wallrisk.function.random_function import RandomFunction
-from wallrisk.results.assessment import Assessment, Builder, assess
+from wallrisk.results.assessment import Assessment, assess
 from wallrisk.results.job import Job
-from wallrisk.results.summary import ComparedModel
+from wallrisk.results.schedule import are_short
+from wallrisk.results.summary import ComparedModel, Summary
 from wallrisk.study.definition import Definition, Source
 from wallrisk.tasks.variants import essentials, without_ranking
 
@@ -60,18 +62,26 @@ def check(options: Options, definition: Definition) -> None:
 
 
 def run(options: Options, definition: Definition, job: Job, main: Assessment) -> Assessment:
-    comparison, builders, beside = {}, [], list(main.summary.beside_verdict)
-    warnings: list[WarningRecord] = []
-    for done, name in enumerate(options.models):
-        job.progress("compare", done / len(options.models))
-        variant = _under(name, definition)
-        if variant is definition and "monte_carlo" in job.analyses:
+    variants = {name: _under(name, definition) for name in options.models}
+    functions = {name: RandomFunction(variant) for name, variant in variants.items()}
+    each = replace(without_ranking(job), progress=lambda name, fraction: None)
+    short = all(are_short(function, each, each.analyses) for function in functions.values())
+    copies = job.spare_cores if short else 0
+
+    def assess_under(name: str) -> tuple[Summary, dict[str, "xr.Dataset"]]:
+        if variants[name] is definition and "monte_carlo" in job.analyses:
             one = main
         else:
-            quiet = replace(without_ranking(job), progress=lambda name, fraction: None)
-            one = assess(RandomFunction(variant), quiet)
-        summary = one.summary
-        comparison[name] = ComparedModel(**essentials(summary), unused=list(variant.unused))
+            one = assess(functions[name], each.for_a_copy() if copies else each)
+        return one.summary, _datasets(name, one.builders[0]())  # Monte Carlo's builder comes first.
+
+    with shared_out(assess_under, options.models, copies, partial(job.progress, "compare")) as finish:
+        found = dict(zip(options.models, finish(), strict=True))
+
+    comparison, builders, beside = {}, [], list(main.summary.beside_verdict)
+    warnings: list[WarningRecord] = []
+    for name, (summary, groups) in found.items():
+        comparison[name] = ComparedModel(**essentials(summary), unused=list(variants[name].unused))
         warnings += [
             warning.prefixed(f"{name}: ")
             for warning in summary.warning_details
@@ -80,8 +90,7 @@ def run(options: Options, definition: Definition, job: Job, main: Assessment) ->
         beside += [
             f"{name}: {text}" for text in summary.beside_verdict if text not in main.summary.beside_verdict
         ]
-        # Monte Carlo runs first, so its groups come from the first builder.
-        builders.append(partial(_datasets, name, one.builders[0]))
+        builders.append(groups.copy)
     return main.extended(comparison=comparison, beside_verdict=beside, warnings=warnings, builders=builders)
 
 
@@ -102,8 +111,7 @@ def _under(name: str, definition: Definition) -> Definition:
     return definition if model["name"] == name else definition.variant(model={**model, "name": name})
 
 
-def _datasets(name: str, build: Builder) -> dict[str, "xr.Dataset"]:
-    groups = build()
+def _datasets(name: str, groups: Mapping[str, "xr.Dataset"]) -> dict[str, "xr.Dataset"]:
     return {
         f"/comparison/{name}/{part}": groups[path].isel(sample=slice(_KEPT), missing_dims="ignore")
         for part in ("outputs", "lower", "upper", "profiles")

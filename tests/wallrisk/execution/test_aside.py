@@ -8,10 +8,11 @@ import pytest
 
 import wallrisk
 from builders import interval, normal
+from long_runs import until
 from wallrisk.analyses.monte_carlo import analysis as monte_carlo
 from wallrisk.api.run import running
-from wallrisk.execution.aside import aside
-from wallrisk.results import job
+from wallrisk.execution.aside import aside, shared_out
+from wallrisk.results.schedule import _Schedule
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -31,14 +32,89 @@ def test_a_copy_ends_with_the_block(tmp_path):
         os.kill(int(file.read_text()), 0)
 
 
-def test_the_result_is_the_same_side_by_side(monkeypatch):
-    inputs = {"height": 6, "gamma": normal(18, 1), "phi": normal(30, 2), "surcharge": interval(0, 5)}
-    study = wallrisk.Study(model={"name": "rankine"}, inputs=inputs, limit_states={"g": "160 - thrust"})
+def test_a_known_object_comes_back_as_itself_although_it_cannot_be_pickled():
+    known = (x for x in ())
+    with aside(lambda: [known, 2], known=known) as result:
+        assert result() == [known, 2]
+
+
+@pytest.mark.parametrize("copies", [0, 1, 3, 9])
+@pytest.mark.parametrize("count", [0, 1, 5])
+def test_shared_work_comes_back_whole_and_in_order(copies, count):
+    with shared_out(lambda x: x * x, range(count), copies) as finish:
+        assert finish() == [x * x for x in range(count)]
+
+
+def test_what_a_copy_has_taken_is_not_done_again(tmp_path):
+    def work(name):
+        (tmp_path / name).touch()
+        return os.getpid()
+
+    with shared_out(work, "abc", 1) as finish:
+        until((tmp_path / "c").exists)
+        assert os.getpid() not in finish()
+
+
+def test_the_items_of_a_copy_that_dies_are_done_here(tmp_path):
+    here = os.getpid()
+
+    def work(name):
+        (tmp_path / name).touch()
+        return os._exit(1) if name == "b" and os.getpid() != here else name.upper()
+
+    with shared_out(work, "abc", 1) as finish:
+        until((tmp_path / "b").exists)
+        assert finish() == list("ABC")
+
+
+INPUTS = {"height": 6, "gamma": normal(18, 1), "phi": normal(30, 2), "surcharge": interval(0, 5)}
+# `sobol` calls an output constant only once Monte Carlo has found it so, and must wait for that.
+OUTPUTS = {"fixed": "2 * height"}
+
+
+@pytest.fixture
+def run_here(monkeypatch):
+    """The analyses that this process runs itself."""
+    names, run = [], _Schedule._run
+    monkeypatch.setattr(
+        _Schedule, "_run", lambda self, name, *rest: names.append(name) or run(self, name, *rest)
+    )
     monkeypatch.setattr(monte_carlo, "_SECONDS", 0.1)
-    alone, here, run_one = wallrisk.run(study), [], job._run_one
-    monkeypatch.setattr(job, "_run_one", lambda name, *rest: here.append(name) or run_one(name, *rest))
-    with running(study, 1, None, None, None, spare_core=True) as together:
-        assert here == ["monte_carlo", "pce"]
+    return names
+
+
+def same_side_by_side(run_here, **tables):
+    study = wallrisk.Study(inputs=INPUTS, limit_states={"g": "160 - thrust"}, **tables)
+    alone = wallrisk.run(study)
+    run_here.clear()
+    with running(study, 1, None, None, None, spare_cores=1) as together:
         assert together.summary() | {"timing": 0} == alone.summary() | {"timing": 0}
-        for group in ("sobol", "reliability"):
-            assert together.tree[group].identical(alone.tree[group])
+        assert together.tree.groups == alone.tree.groups
+        for group in alone.tree.groups[1:]:
+            assert together.tree[group].to_dataset().identical(alone.tree[group].to_dataset())
+
+
+@pytest.mark.parametrize(
+    ("analyses", "here"),
+    [
+        (None, ["sobol"]),
+        (["monte_carlo", "pce", "sobol", "given_data"], ["sobol", "given_data"]),
+        (["pce", "sobol"], ["sobol"]),
+        ({"monte_carlo": {"samples": 999}, "sobol": {}, "reliability": {}}, ["monte_carlo", "sobol"]),
+    ],
+)
+def test_the_result_is_the_same_side_by_side(run_here, analyses, here):
+    same_side_by_side(run_here, model={"name": "rankine"}, outputs=OUTPUTS, analyses=analyses)
+    assert run_here == here
+
+
+def test_the_result_is_the_same_if_the_copies_fail(run_here, monkeypatch):
+    monkeypatch.setattr("wallrisk.execution.aside._serve", lambda *_: os._exit(1))
+    same_side_by_side(run_here, model={"name": "rankine"}, outputs=OUTPUTS)
+    assert sorted(run_here) == ["monte_carlo", "pce", "reliability", "sobol"]
+
+
+def test_compared_models_are_shared_out_and_give_the_same(run_here):
+    models = ["coulomb", "rankine", "at_rest"]
+    same_side_by_side(run_here, model={"name": "at_rest"}, compare={"models": models})
+    assert run_here.count("monte_carlo") < 2

@@ -1,5 +1,6 @@
 """The cross-section's geometry, and the figures as Python gets them."""
 
+import io
 import math
 import sys
 import warnings
@@ -7,6 +8,7 @@ import warnings
 import matplotlib
 import numpy as np
 import pytest
+from PIL import Image
 
 import wallrisk
 from builders import SOIL, WALL
@@ -221,3 +223,27 @@ def test_an_embedded_wall_shows_its_supports_and_digs_and_no_thrust():
     labels = labels_of(scene)
     assert {"dig 1: 2 m", f"A = {scene.found['anchor_force']:.3g} kN/m at 1 m"} <= labels
     assert not [text for text in labels if text.startswith("P =")] and scene.slip is None
+
+
+def test_a_png_holds_what_matplotlib_itself_would_save():
+    figure, reference = result_of("p_box").figures()["distribution_moment"], io.BytesIO()
+    ours = Image.open(io.BytesIO(canvas.encode(figure, "png", "test")))
+    with canvas.house_style():
+        figure.savefig(reference, format="png")
+    theirs = Image.open(reference)
+    assert np.array_equal(np.asarray(ours), np.asarray(theirs))
+    assert ours.info == theirs.info | {"Software": "test"}
+
+
+def test_axis_labels_stand_where_matplotlib_would_put_them():
+    with canvas.house_style():
+        ours, plain = (canvas.panel("thrust", "depth") for _ in range(2))
+        for axes in (ours, plain):
+            canvas.rows(axes, ["a rather long name", "b"])
+        figure = canvas.finish(ours)
+        plain.set_position(ours.get_position())
+        for one in (figure, plain.figure):
+            one.canvas.draw()
+        for axis in ("xaxis", "yaxis"):
+            found, expected = (getattr(axes, axis).label.get_window_extent() for axes in (ours, plain))
+            assert found.extents == pytest.approx(expected.extents, abs=0.01)

@@ -1,6 +1,7 @@
 """The files that a report and an export leave in a folder."""
 
 import csv
+from contextlib import nullcontext
 
 import numpy as np
 import openpyxl
@@ -105,7 +106,7 @@ def test_csv_holds_the_samples_exactly_and_no_formula(risky, tmp_path):
 
 @pytest.mark.parametrize(("name", "sheet"), [("sweep", "sweep_limit_states"), ("infeasible", "design")])
 def test_the_command_exports_a_tasks_tables(name, sheet, tmp_path, monkeypatch):
-    monkeypatch.setattr("wallrisk.report.folder.write_report", lambda tree, folder, second: [])
+    monkeypatch.setattr("wallrisk.report.folder.drawing_report", lambda *_: nullcontext(list))
     run = wallrisk_command("report", result_of(name).save(tmp_path), "--export", tmp_path / "t.xlsx")
     assert run.status == 0 and "t.xlsx" in run.out
     assert sheet in openpyxl.load_workbook(tmp_path / "t.xlsx", read_only=True).sheetnames

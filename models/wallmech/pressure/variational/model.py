@@ -202,7 +202,9 @@ def _curves(solution: Solution, point: CurvePoints, height: Array, force: Array,
     """The slip surface, the thrust across the interval, and the ground as far as any surface reaches."""
     interval: AdmissibleInterval = solution.interval
     first, last = interval.bounds()
-    goals = [(1 - mode) * first + mode * last for mode in np.linspace(0, 1, _CURVE_POINTS)]
+    mode = np.linspace(0, 1, _CURVE_POINTS)
+    goals = (1 - mode) * first[:, None] + mode * last[:, None]
+    along = interval.take(np.repeat(np.arange(len(goals)), _CURVE_POINTS)).at(goals.ravel())
     slip = height[:, None] * outline(point.exit, point.sweep, solution.wedges.friction, _SLIP_POINTS)
     exits = [one.exit.real - solution.top for one in (point, interval.plane_end, interval.curved_end)]
     extent = np.fmax(1.25 * np.fmax.reduce(exits), 1.0)
@@ -210,8 +212,8 @@ def _curves(solution: Solution, point: CurvePoints, height: Array, force: Array,
     return {
         "slip_x": slip.real,
         "slip_y": slip.imag,
-        "curve_xi": progress_of(np.stack(goals, axis=1), sign),
-        "curve_thrust": force[:, None] * np.stack([interval.at(goal).thrust for goal in goals], axis=1),
+        "curve_xi": progress_of(goals, sign),
+        "curve_thrust": force[:, None] * along.thrust.reshape(goals.shape),
         "ground_x": height[:, None] * x,
         "ground_y": height[:, None] * solution.level(x),
     }

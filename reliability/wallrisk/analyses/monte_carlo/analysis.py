@@ -55,7 +55,8 @@ def run(context: Context, options: Options) -> Findings:
     }
     if function.variables:  # one valid sample among many says nothing of the spread
         ranges = {name: ends for name, ends in ranges.items() if statistics[name].defined > 1}
-    constant = context.shared.constant_outputs = constant_outputs(context, ranges)
+    constant = constant_outputs(context, ranges)
+    context.shared.constant_outputs = constant.copy
     context.shared.samples = partial(_first_samples, totals, len(function.variables))
     return Findings(
         outputs={name: _describe(totals, name, name in constant, options) for name in function.outputs},

@@ -209,21 +209,21 @@ def _is_invertible(variables: StandardVariables, sample: _Sample) -> bool:
 
 
 def _fresh_sample(context: Context, expansions: Mapping[str, Expansion]) -> _Sample | None:
-    """Monte Carlo's samples, which cost no call, or new ones where the model is cheap."""
+    """Monte Carlo's samples, which cost no call, and more where the model is cheap."""
     function = context.function
     if not expansions:
         return None
     work = sum(len(one.terms) + 5 * len(function.variables) for one in expansions.values())
     most = min(max(_CHECK_PRODUCTS // work, 4 * _LEAST_CHECK), KEPT)
     count = min(most, int(_CHECK_SECONDS / point_cost(function))) if function.cost_is_known else 0
-    if context.shared.samples:
-        u, values = context.shared.samples(most)
-        if u.shape[1] >= max(count, _BESIDE_GRID):
-            return _Sample(function, u, values)
-    if count < _LEAST_CHECK:
+    parts = [context.shared.samples(most)] if context.shared.samples else []
+    if count >= _LEAST_CHECK and (missing := count - sum(u.shape[1] for u, _ in parts)) > 0:
+        u = normal_points("random", generator(context.seed, "pce", "check"), len(function.variables), missing)
+        parts.append((u, context.draw(u, list(expansions)).values))
+    if sum(u.shape[1] for u, _ in parts) < _BESIDE_GRID:
         return None
-    u = normal_points("random", generator(context.seed, "pce", "check"), len(function.variables), count)
-    return _Sample(function, u, context.draw(u, list(expansions)).values)
+    values = {name: np.concatenate([one[name] for _, one in parts]) for name in expansions}
+    return _Sample(function, np.hstack([u for u, _ in parts]), values)
 
 
 def _by_expansions(

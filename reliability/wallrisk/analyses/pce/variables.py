@@ -181,7 +181,7 @@ class StandardVariables:
                 u[axis] = ndtri((standard[axis] / _HALF_WIDTH + 1) / 2)
         return u
 
-    @cached_property
+    @property
     def distribution(self) -> Any:
         chaospy = import_chaospy()
         classical = {"normal": chaospy.Normal, "uniform": lambda: chaospy.Uniform(-_HALF_WIDTH, _HALF_WIDTH)}

@@ -101,7 +101,8 @@ def select_outputs(context: Context, analysis: str, observed: OutputRanges) -> S
         text = f"{analysis} went on without the invalid or infinite values of {observed.describe(incomplete)}"
         warnings.append(ranking_warning("values_left_out", analysis, text))
     # An output that looks constant on these few points may still vary in a rare event.
-    confirmed = context.shared.constant_outputs
+    sampled = context.shared.constant_outputs
+    confirmed = sampled() if sampled and flat else None
     constant = [name for name in names if name in flat and (confirmed is None or name in confirmed)]
     if unconfirmed := [name for name in names if name in flat and name not in (confirmed or ())]:
         text = (

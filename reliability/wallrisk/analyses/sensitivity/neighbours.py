@@ -5,7 +5,6 @@ one that is nearest in the kept inputs (after Broto, Bachoc and Depecker 2020).
 """
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from wallrisk.analyses.point_sets import normal_points
@@ -21,6 +20,8 @@ def by_neighbours(
     function: Function, group: list[int], old: Array, new: Array, kept: Array, rng: np.random.Generator
 ) -> Array:
     """The group's axes (axes, trajectories, steps). `kept` is (trajectories, steps, axes)."""
+    from scipy.spatial import KDTree
+
     pool = normal_points("random", rng, len(group), _POOL)
     both = np.zeros((len(function.variables), _POOL + old.shape[1]))
     both[group] = np.hstack([pool, old])

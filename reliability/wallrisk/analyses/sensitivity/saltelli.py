@@ -71,9 +71,8 @@ def _sample_ab(
     swaps = [[axis in axes for axis in range(dimension)] for axes in design.groups]
     rows = [[False] * dimension, [True] * dimension, *swaps]
     choice = np.array([*rows, *np.logical_not(swaps)] if design.second_order else rows, np.intp).T
-    step = max(batch // design.size, 1)
-    choices = [choice[:, start : start + step] for start in range(0, choice.shape[1], step)]
-    return points.reshape(2, dimension, -1).swapaxes(0, 1), choices
+    batches = max(round(choice.shape[1] / max(batch // design.size, 1)), 1)
+    return points.reshape(2, dimension, -1).swapaxes(0, 1), np.array_split(choice, batches, axis=1)
 
 
 def _estimate_variances(

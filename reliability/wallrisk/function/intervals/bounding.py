@@ -23,7 +23,7 @@ Places = Literal["corners", "first places"]
 
 _BLOCK = 4096
 _POINTS = 40 * _BLOCK
-"""The most samples times first places in a block, whose values a search among several intervals keeps."""
+"""About the most samples times first places in a block. A search among several intervals keeps them all."""
 _CALL = 6e-3
 """The fixed cost of a call of a built-in model and its wall, on the scale of `Function.cost`."""
 _BESIDE = 2e-5
@@ -70,9 +70,9 @@ def bounds(
     if not function.intervals:
         return [function.evaluate(u, wanted) for _ in sides]
     size = min(_BLOCK, _POINTS // _places(function, only).shape[1])
-    starts = range(0, max(u.shape[1], 1), size)
-    blocks = [_block(function, u[:, i : i + size], wanted, sides, only) for i in starts]
-    return [Evaluation.joined(parts) for parts in zip(*blocks, strict=True)]
+    parts = np.array_split(u, max(round(u.shape[1] / size), 1), axis=1)
+    blocks = [_block(function, part, wanted, sides, only) for part in parts]
+    return [Evaluation.joined(side) for side in zip(*blocks, strict=True)]
 
 
 def _evaluator(function: Searchable, u: Array, wanted: Sequence[str]) -> Callable[[Any, Array], Evaluation]:

@@ -11,18 +11,21 @@ from functools import cache
 from typing import Any, TypedDict
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import Transform, offset_copy
 
 from wallrisk.report.digits import number
+from wallrisk.report.figures.png import png_file
 from wallrisk.report.terminal import clean
 
 WIDTH = 4.2
 """Inches. One panel of this width reads on a phone, and two fit across A4."""
+_PAD = 0.07  # inches
 
 INK, GREY, BLUE, PALE, RED = "#1c2733", "#66727f", "#0b5d9b", "#cfe2f1", "#b3400c"
 _COLOURS = (BLUE, RED, "#00805c", "#a3488a", "#a87400", INK, "#3d9bd1")
@@ -42,14 +45,17 @@ _CJK_FONTS = (
     "Droid Sans Fallback",
 )
 _STYLE: dict[str, Any] = {
+    "figure.dpi": 200,  # That of the PNG, which then needs no second measuring of its text.
     "font.size": 8.5,
     "font.sans-serif": ["DejaVu Sans"],
     "text.parse_math": False,
+    "text.hinting": "none",
     "text.color": INK,
     "axes.labelcolor": INK,
     "axes.edgecolor": GREY,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1.0,
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
@@ -71,7 +77,8 @@ def _fonts() -> list[str]:
     from matplotlib.font_manager import fontManager
 
     installed = {font.name for font in fontManager.ttflist if font.weight == 400}
-    return ["DejaVu Sans", *[name for name in _CJK_FONTS if name in installed][:1], "sans-serif"]
+    cjk = [name for name in _CJK_FONTS if name in installed]
+    return ["DejaVu Sans", cjk[0], "sans-serif"] if cjk else ["sans-serif"]
 
 
 @contextmanager
@@ -102,7 +109,7 @@ def finish(axes: Axes, columns: int = 3) -> Figure:
     figure = axes.get_figure(root=True)
     assert figure is not None
     handles, labels = axes.get_legend_handles_labels()
-    top = 1.0
+    legend_share = 0.0
     if handles:
         width, height = figure.get_size_inches()
         columns = max(1, min(columns, len(labels), int(width / (0.5 + 0.062 * max(map(len, labels))))))
@@ -111,9 +118,25 @@ def finish(axes: Axes, columns: int = 3) -> Figure:
         figure.legend(
             handles, labels, loc="upper center", ncols=columns, columnspacing=1.2, borderaxespad=0.1
         )
-        top -= extra / (height + extra - 0.2)
-    TightLayoutEngine(pad=0.6, rect=(0, 0, 1, top)).execute(figure)
+        legend_share = extra / (height + extra - 0.2)
+    _fit_margins(figure, axes, legend_share)
     return figure
+
+
+def _fit_margins(figure: Figure, axes: Axes, legend_share: float) -> None:
+    """Measure the text round the panel once. `tight_layout` does it twice, and every drawing once more."""
+    outer, inner = axes.get_tightbbox(for_layout_only=True), axes.bbox
+    assert outer is not None
+    (along_x, below), (beside, along_y) = (axis.label.get_position() for axis in (axes.xaxis, axes.yaxis))
+
+    def shifted(x: float, y: float) -> Transform:
+        return offset_copy(axes.transAxes, figure, x / figure.dpi, y / figure.dpi)
+
+    axes.xaxis.set_label_coords(along_x, 0, shifted(0, below - inner.y0))
+    axes.yaxis.set_label_coords(0, along_y, shifted(beside - inner.x0, 0))
+    overhang = outer.padded(_PAD * figure.dpi).get_points() - inner.get_points()
+    (left, bottom), (right, top) = np.abs(overhang) / figure.bbox.size
+    figure.subplots_adjust(left, bottom, 1 - right, 1 - top - legend_share)
 
 
 def short(text: str, most: int = 24) -> str:
@@ -176,10 +199,11 @@ def logarithmic(axes: Axes, which: str) -> None:
 
 def encode(figure: Figure, kind: str, creator: str) -> bytes:
     """The figure as an "svg" or "png" file that names its creator."""
-    buffer = io.BytesIO()
     with house_style():
-        if kind == "svg":
-            figure.savefig(buffer, format="svg", metadata={"Creator": creator, "Date": None})
-        else:
-            figure.savefig(buffer, format="png", dpi=200, metadata={"Software": creator})
-    return buffer.getvalue()
+        if kind == "png":
+            assert isinstance(figure.canvas, FigureCanvasAgg)
+            figure.canvas.draw()
+            return png_file(np.asarray(figure.canvas.buffer_rgba()), figure.dpi, creator)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="svg", metadata={"Creator": creator, "Date": None})
+        return buffer.getvalue()
