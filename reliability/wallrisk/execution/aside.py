@@ -1,4 +1,4 @@
-"""Do a few seconds' work in a forked copy of this process, which unlike a worker needs no time to start.
+"""Do short work in a forked copy of this process, which unlike a worker needs no time to start.
 
 It only saves time. If the copy fails in any way, the caller does the work itself, and so meets any error.
 """
@@ -18,10 +18,16 @@ from typing import BinaryIO, NoReturn, TypeVar
 
 Item = TypeVar("Item")
 T = TypeVar("T")
+Fraction = Callable[[float], None]
+"""Is told the finished fraction of some work."""
 
-_MOST_SECONDS = 300
+_MOST_SECONDS, _SECONDS_BETWEEN_LOOKS = 300, 0.2
 _MOST_COPIES = 3
 _NOTHING = object()
+
+
+def _silent(fraction: float) -> None:
+    pass
 
 
 def spare_cores() -> int:
@@ -30,10 +36,13 @@ def spare_cores() -> int:
 
 
 @contextmanager
-def aside(work: Callable[[], T], known: object = _NOTHING) -> Iterator[Callable[[], T | None]]:
+def aside(
+    work: Callable[[Fraction], T], progress: Fraction = _silent, known: object = _NOTHING
+) -> Iterator[Callable[[], T | None]]:
     """Start the work, and give a function that waits for its result, or None. No copy outlives the block.
 
-    Where the result refers to `known`, it gets this process's own object, which need not pickle.
+    While it waits, `progress` is told what the work last reported. Where the result refers to `known`, it
+    gets this process's own object, which need not pickle.
     """
 
     class Sender(pickle.Pickler):
@@ -44,6 +53,7 @@ def aside(work: Callable[[], T], known: object = _NOTHING) -> Iterator[Callable[
         def persistent_load(self, pid: object) -> object:
             return known
 
+    reported = memoryview(mmap.mmap(-1, 8)).cast("d")  # Both processes see this one number.
     reading, writing = os.pipe()
     child = None
     with suppress(OSError), warnings.catch_warnings():
@@ -51,14 +61,16 @@ def aside(work: Callable[[], T], known: object = _NOTHING) -> Iterator[Callable[
         warnings.simplefilter("ignore", DeprecationWarning)
         child = os.fork()
     if child == 0:
-        _serve(lambda pipe: Sender(pipe).dump(work()), writing)
+        _serve(lambda pipe: Sender(pipe).dump(work(partial(reported.__setitem__, 0))), writing)
     os.close(writing)
     with open(reading, "rb") as pipe:
 
         def result() -> T | None:
             with suppress(EOFError, pickle.UnpicklingError):
-                if select.select([pipe], [], [], _MOST_SECONDS)[0]:
-                    return Receiver(pipe).load()
+                for _ in range(round(_MOST_SECONDS / _SECONDS_BETWEEN_LOOKS)):
+                    if select.select([pipe], [], [], _SECONDS_BETWEEN_LOOKS)[0]:
+                        return Receiver(pipe).load()
+                    progress(reported[0])
             return None
 
         try:
@@ -70,18 +82,14 @@ def aside(work: Callable[[], T], known: object = _NOTHING) -> Iterator[Callable[
                     os.waitpid(child, 0)
 
 
-def _silent(fraction: float) -> None:
-    pass
-
-
 @contextmanager
 def shared_out(
-    work: Callable[[Item], T], items: Sequence[Item], copies: int, progress: Callable[[float], None] = _silent
+    work: Callable[[Item], T], items: Sequence[Item], copies: int, progress: Fraction = _silent
 ) -> Iterator[Callable[[], list[T]]]:
     """Have so many copies start on the items. The function given does the rest, and returns all in order."""
     with mmap.mmap(-1, len(items) + 1) as taken, ExitStack() as stack:
 
-        def take(first: int, progress: Callable[[float], None] = _silent) -> dict[int, T]:
+        def take(first: int, progress: Fraction) -> dict[int, T]:
             """Now and then two processes take the same item, which costs time and nothing else."""
             done = {}
             for place in (*range(first, len(items)), *range(first)):

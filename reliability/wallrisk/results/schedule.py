@@ -9,17 +9,18 @@ from functools import partial
 from importlib import import_module
 
 from wallrisk.analyses.contract import Context, Findings, SharedWork
+from wallrisk.analyses.monte_carlo.analysis import calls_per_sample
 from wallrisk.analyses.registry import BY_TRUST, SAMPLING_SEARCHES, find_analysis
 from wallrisk.analyses.reliability.options import SamplingOptions
 from wallrisk.errors import InputError
-from wallrisk.execution.aside import aside
+from wallrisk.execution.aside import Fraction, aside
 from wallrisk.function.random_function import RandomFunction
 from wallrisk.results.bounds import between_bounds
 from wallrisk.results.job import Job
 
 _Timed = tuple[Findings, float]
-_QUICK = 5e-5
-"""The cost of a point below which a default analysis takes seconds."""
+_QUICK = 1e-3
+"""The cost of a sample, with its bounds, below which a default analysis takes under a minute or so."""
 _SHARING = ("monte_carlo", "pce")
 """The analyses that leave `SharedWork` for others."""
 
@@ -40,8 +41,8 @@ def _is_search(name: str) -> bool:
 
 
 def are_short(function: RandomFunction, job: Job, names: Iterable[str]) -> bool:
-    """Whether these analyses take seconds, and so will not miss their checkpoints and their progress bar."""
-    quick = function.built_in and function.cost < _QUICK and len(function.intervals) < 2
+    """Whether these analyses are too short to miss their checkpoints."""
+    quick = function.built_in and function.cost * calls_per_sample(function) < _QUICK
     default = all(job.analyses[name] == find_analysis(name).Options() for name in names)
     return quick and default and bool(function.variables)
 
@@ -72,12 +73,10 @@ class _Schedule:
             self._done["sobol"] = self._run("sobol", replace(self._context, shared=awaited))
 
     def result(self, name: str) -> _Timed:
-        if name in self._aside:
-            self._job.progress(name, 0.0)
-            if received := self._aside.pop(name)():
-                self._done |= received[0]
-                if name in _SHARING:
-                    self._context = replace(self._context, shared=received[1])
+        if name in self._aside and (received := self._aside.pop(name)()):
+            self._done |= received[0]
+            if name in _SHARING:
+                self._context = replace(self._context, shared=received[1])
         if name not in self._done:
             self._done[name] = self._run(name, self._context)
         return self._done[name]
@@ -88,11 +87,15 @@ class _Schedule:
         return self._context.shared.constant_outputs()
 
     def _start(self, names: Sequence[str], stack: ExitStack) -> None:
-        def work() -> tuple[dict[str, _Timed], SharedWork]:
-            alone = _Schedule(self._function, self._job.for_a_copy())
+        def work(progress: Fraction) -> tuple[dict[str, _Timed], SharedWork]:
+            def overall(name: str, fraction: float) -> None:
+                progress((names.index(name) + fraction) / len(names))
+
+            alone = _Schedule(self._function, replace(self._job.for_a_copy(), progress=overall))
             return {name: alone.result(name) for name in names}, alone._context.shared
 
-        self._aside[names[0]] = stack.enter_context(aside(work, known=self._function))
+        progress = partial(self._job.progress, " and ".join(names))
+        self._aside[names[0]] = stack.enter_context(aside(work, progress, known=self._function))
 
     def _run(self, name: str, context: Context) -> _Timed:
         options, start = self._job.analyses[name], time.perf_counter()

@@ -18,23 +18,37 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux fork
 
 
 def test_the_work_is_done_elsewhere_and_a_failure_gives_nothing():
-    with aside(os.getpid) as pid, aside(lambda: 1 / 0) as error, aside(lambda: os._exit(1)) as crash:
+    with (
+        aside(lambda _: os.getpid()) as pid,
+        aside(lambda _: 1 / 0) as error,
+        aside(lambda _: os._exit(1)) as crash,
+    ):
         assert pid() not in (None, os.getpid())
         assert error() is None and crash() is None
 
 
 def test_a_copy_ends_with_the_block(tmp_path):
     file = tmp_path / "pid"
-    with aside(lambda: (file.write_text(str(os.getpid())), time.sleep(600))):
+    with aside(lambda _: (file.write_text(str(os.getpid())), time.sleep(600))):
         while not (file.exists() and file.read_text()):
             time.sleep(0.01)
     with pytest.raises(ProcessLookupError):
         os.kill(int(file.read_text()), 0)
 
 
+def test_the_progress_of_a_copy_is_shown_while_it_is_awaited(tmp_path):
+    def work(progress):
+        progress(0.25)
+        until((tmp_path / "0.25").exists)
+        return "done"
+
+    with aside(work, lambda fraction: (tmp_path / str(fraction)).touch()) as result:
+        assert result() == "done"
+
+
 def test_a_known_object_comes_back_as_itself_although_it_cannot_be_pickled():
     known = (x for x in ())
-    with aside(lambda: [known, 2], known=known) as result:
+    with aside(lambda _: [known, 2], known=known) as result:
         assert result() == [known, 2]
 
 
