@@ -9,6 +9,7 @@ import re
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,11 +17,11 @@ from wallrisk.execution import block_file
 from wallrisk.execution.disk import describe_failure, locked, renamed_when_whole
 from wallrisk.execution.executor import S
 from wallrisk.execution.fingerprint import fingerprint
-from wallrisk.execution.timing import Task, Timed
+from wallrisk.execution.timing import Keep, Task, Timed
 from wallrisk.function.evaluation import Function
 
 T = TypeVar("T")
-Compute = Callable[[Task[T], Function, Sequence[Any]], Generator[Timed[T]]]
+Compute = Callable[[Task[T], Function, Sequence[Any], Keep | None], Generator[Timed[T]]]
 
 _QUIET_SECONDS = 1.0
 """A run writes nothing until it is this old."""
@@ -58,14 +59,13 @@ class Checkpoints:
         """Each item's result: loaded if it was saved, and otherwise computed and saved."""
         saved = [self._resuming and self._path(task, function, item).is_file() for item in items]
         missing = [item for item, found in zip(items, saved, strict=True) if not found]
-        with closing(compute(task, function, missing)) as computed:
+        save = partial(self._save_block, task, function)
+        with closing(compute(task, function, missing, save)) as computed:
             for item, found in zip(items, saved, strict=True):
                 if found and (loaded := self._load(task, function, item)) is not None:
                     yield loaded
-                    continue
-                timed = next(compute(task, function, [item]) if found else computed)
-                self._save_block(task, function, item, timed)
-                yield timed.result
+                else:
+                    yield next(compute(task, function, [item], save) if found else computed).result
             next(computed, None)  # Lets it finish.
 
     def fold(
@@ -80,7 +80,7 @@ class Checkpoints:
         """As `Executor.fold`. One file holds the total and the number of items in it."""
         done, total = self._load(task, function, items) or (0, total)
         due, seconds, consistent = time.monotonic() + _TOTAL_SECONDS, 0.0, True
-        with closing(compute(task, function, items[done:])) as computed:
+        with closing(compute(task, function, items[done:], None)) as computed:
             try:
                 for timed in computed:
                     consistent = False  # Ctrl-C may come while the total is half updated.
@@ -173,8 +173,8 @@ class Checkpoints:
             content = block_file.to_bytes(result)
             self._take_folder()
             if len(content) <= room:
-                with renamed_when_whole(path.with_suffix(".partial"), path) as partial:
-                    partial.write_bytes(content)
+                with renamed_when_whole(path.with_suffix(".partial"), path) as unfinished:
+                    unfinished.write_bytes(content)
                 return len(content)
             path.unlink(missing_ok=True)
         except TypeError:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wallrisk.common.quantities import Array
 from wallrisk.execution.pieces import piece_size
-from wallrisk.execution.timing import Task, Timed, run_timed
+from wallrisk.execution.timing import Keep, Task, Timed, run_timed
 from wallrisk.function.evaluation import Evaluation, Function
 
 if TYPE_CHECKING:
@@ -70,15 +70,20 @@ class Executor:
     ) -> Iterator[T]:
         compute = partial(self._compute, points_each=points_each)
         if self._checkpoints is None:
-            return (timed.result for timed in compute(task, function, items))
+            return (timed.result for timed in compute(task, function, items, None))
         return self._checkpoints.map(task, function, items, compute)
 
     def _compute(
-        self, task: Task[T], function: Function, items: Sequence[Any], points_each: int | None = None
+        self,
+        task: Task[T],
+        function: Function,
+        items: Sequence[Any],
+        keep: Keep | None,
+        points_each: int | None = None,
     ) -> Generator[Timed[T]]:
         if self._parallel is None:
-            return (run_timed(task, function, item) for item in items)
-        return self._parallel.map(task, function, items, points_each)
+            return (run_timed(task, function, item, keep) for item in items)
+        return self._parallel.map(task, function, items, keep, points_each)
 
 
 def _draw(wanted: Sequence[str], function: Function, u: Array) -> Evaluation:

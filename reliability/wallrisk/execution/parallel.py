@@ -5,13 +5,14 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from wallrisk.errors import InputError
 from wallrisk.execution.jobs import JobWriter, read_reply
-from wallrisk.execution.timing import Task, Timed, run_timed
-from wallrisk.function.evaluation import Function
+from wallrisk.execution.timing import Keep, Task, Timed, run_timed
+from wallrisk.function.evaluation import Function, is_costly
 
 T = TypeVar("T")
 
@@ -46,14 +47,20 @@ class ParallelMap:
         self._seconds_per_point = 0.0
 
     def map(
-        self, task: Task[T], function: Function, items: Sequence[Any], points_each: int | None = None
+        self,
+        task: Task[T],
+        function: Function,
+        items: Sequence[Any],
+        keep: Keep | None,
+        points_each: int | None = None,
     ) -> Generator[Timed[T]]:
         """If the items are pieces of a batch, `points_each` says how many points each has."""
-        send_all = self._pool.remote and points_each is None
+        # While this process made a costly call itself, it could not keep what the workers finish.
+        send_all = (self._pool.remote and points_each is None) or is_costly(function)
         if len(items) < 2 and not send_all:
-            yield from (run_timed(task, function, item) for item in items)
+            yield from (run_timed(task, function, item, keep) for item in items)
             return
-        queue = _Queue(self._pool, self._writer.for_task(task, function), items)
+        queue = _Queue(self._pool, self._writer.for_task(task, function), items, keep)
         queue.seconds_each = self._seconds_per_point * (points_each or 0)
         try:
             while queue.left or queue.sent:
@@ -66,8 +73,8 @@ class ParallelMap:
                     self._seconds_so_far += timed.seconds
                     yield timed
         finally:
-            for future in queue.sent:
-                future.cancel()
+            for job in queue.sent:
+                job.future.cancel()
         if points_each:
             self._seconds_per_point = queue.seconds_each / points_each
 
@@ -78,27 +85,45 @@ class ParallelMap:
         return long_run and not too_quick and self._pool.ready()
 
 
+@dataclass
+class _SentJob:
+    items: Sequence[Any]
+    future: Future[bytes]
+    results: list[Timed[Any]] | None = None
+
+
 class _Queue:
     """The items of one task that are still to be done, and the jobs that hold those sent to workers."""
 
-    def __init__(self, pool: Pool, write_job: Callable[[Sequence[Any]], bytes], items: Sequence[Any]) -> None:
-        self._pool, self._write_job, self._items = pool, write_job, items
+    def __init__(
+        self, pool: Pool, write_job: Callable[[Sequence[Any]], bytes], items: Sequence[Any], keep: Keep | None
+    ) -> None:
+        self._pool, self._write_job, self._items, self._keep = pool, write_job, items, keep
         self.left = len(items)
-        self.sent: deque[Future[bytes]] = deque()
+        self.sent: deque[_SentJob] = deque()
         self.seconds_each = 0.0
         """What the latest item took; zero while that is unknown."""
 
     def next_from_workers(self) -> list[Timed[Any]]:
         """The results of the oldest job, or none if it is still running."""
         workers = max(self._pool.size(), 1)
-        running = [future for future in self.sent if not future.done()]
+        running = [job.future for job in self.sent if not job.future.done()]
         # A second job waits for each worker. Results that wait for an earlier one are limited too,
         # which keeps memory flat.
         for _ in range(min(2 * workers - len(running), 4 * workers + 4 - len(self.sent))):
             if self.left:
                 running.append(self._send(self._job_size(workers)))
-        if self.sent[0].done():
-            return read_reply(self.sent.popleft().result())
+        for job in self.sent:
+            if job.results is None and job.future.done():
+                # An error waits for its turn, so that any number of workers gives the same one.
+                with nullcontext() if job is self.sent[0] else suppress(Exception):
+                    job.results = read_reply(job.future.result())
+                for item, timed in zip(job.items, job.results or (), strict=False):
+                    if self._keep:
+                        self._keep(item, timed)
+        if results := self.sent[0].results:
+            self.sent.popleft()
+            return results
         # The timeout lets Ctrl-C through on Windows, and lets the pool notice a lost cluster.
         wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
         return []
@@ -131,6 +156,7 @@ class _Queue:
 
     def _send(self, count: int) -> Future[bytes]:
         start = len(self._items) - self.left
-        self.sent.append(self._pool.submit(self._write_job(self._items[start : start + count])))
+        items = self._items[start : start + count]
+        self.sent.append(_SentJob(items, self._pool.submit(self._write_job(items))))
         self.left -= count
-        return self.sent[-1]
+        return self.sent[-1].future

@@ -6,7 +6,7 @@ number of points alone, never from a clock or the number of workers.
 
 import math
 
-from wallrisk.function.evaluation import Function
+from wallrisk.function.evaluation import Function, is_costly
 
 _POINT_BY_POINT = 1e-2
 """The cost from which one point is worth sending on its own."""
@@ -19,6 +19,8 @@ _MOST_BLIND_PIECES = 16
 
 def piece_size(function: Function, count: int) -> int:
     """The number of points in each piece but the last."""
+    if is_costly(function):
+        return 1
     if function.cost >= _POINT_BY_POINT:
         return min(max(count // _PIECES, 1), _MOST_SINGLE_POINTS)
     # Each call of an array function has a fixed price, which one worker pays for every piece. So the pieces

@@ -15,6 +15,13 @@ class Timed(NamedTuple, Generic[T]):
     seconds: float
 
 
-def run_timed(task: Task[T], function: Function, item: object) -> Timed[T]:
+Keep = Callable[[Any, Timed[Any]], None]
+"""Is given each item and its result once that is finished, which may be long before its turn."""
+
+
+def run_timed(task: Task[T], function: Function, item: object, keep: Keep | None = None) -> Timed[T]:
     start = time.perf_counter()
-    return Timed(task(function, item), time.perf_counter() - start)
+    timed = Timed(task(function, item), time.perf_counter() - start)
+    if keep:
+        keep(item, timed)
+    return timed

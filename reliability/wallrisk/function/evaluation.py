@@ -146,3 +146,8 @@ class Function(Protocol):
 
     def physical(self, u: Array) -> dict[str, Array]:
         """The value of each of `variables`, in its own unit. This costs no model call."""
+
+
+def is_costly(function: Function) -> bool:
+    """Whether an own model says that a call takes a second or more."""
+    return not function.cost_is_known and function.cost >= 1

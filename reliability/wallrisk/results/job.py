@@ -15,6 +15,7 @@ from wallrisk.analyses.registry import (
 from wallrisk.common.tables import TomlTable
 from wallrisk.errors import InputError, Problems, hint
 from wallrisk.execution.executor import Executor
+from wallrisk.function.evaluation import is_costly
 from wallrisk.function.random_function import RandomFunction
 
 Progress = Callable[[str, float], None]
@@ -69,11 +70,6 @@ def read_analyses(
 
 def _as_table(table: Mapping[str, object] | Sequence[str] | None) -> Mapping[str, object]:
     return table if isinstance(table, Mapping) else dict.fromkeys(table or (), True)
-
-
-def is_costly(function: RandomFunction) -> bool:
-    """Whether an own model says that a call takes a second or more."""
-    return not function.cost_is_known and function.cost >= 1
 
 
 def with_defaults_for(

@@ -3,8 +3,8 @@
 from collections.abc import Container
 
 from wallrisk.errors import Problems
+from wallrisk.function.evaluation import is_costly
 from wallrisk.function.random_function import RandomFunction
-from wallrisk.results.job import is_costly
 
 _ANYWAY = "To spend those calls all the same, ask for reliability in place of active_learning in [analyses]."
 

@@ -16,7 +16,7 @@ import wallrisk
 from builders import SOIL, WALL, interval, normal
 from long_runs import Case, alive, numbers, until
 from terminal import wallrisk_command as command
-from wallrisk.execution import jobs, local, parallel, startup
+from wallrisk.execution import checkpoints, jobs, local, parallel, startup
 from wallrisk.execution.executor import Executor
 from wallrisk.execution.local import LocalPool
 from wallrisk.execution.model_files import ModelFiles
@@ -215,6 +215,22 @@ def test_work_in_flight_is_bounded_while_an_early_item_lags():
         pool = InThisProcess(threads=threads)
         next(pool.map(lambda _, item: time.sleep(0 if item else 0.3), range(10**9)))
     assert 4 < len(pool.jobs) <= 12
+
+
+def test_items_that_finish_before_an_earlier_one_are_saved_at_once(tmp_path, monkeypatch):
+    def first_waits_for_the_rest(function, item):
+        if not item:
+            until(lambda: len(list(tmp_path.glob("*.npz"))) == 3, patience=10)
+        time.sleep(0.03)
+        return float(item)
+
+    monkeypatch.setattr(checkpoints, "_QUIET_SECONDS", 0)
+    kept = checkpoints.Checkpoints(tmp_path, 32 * "0", print)
+    with ThreadPoolExecutor(2) as threads:
+        pool = InThisProcess(threads=threads)
+        workers = parallel.ParallelMap(pool, jobs.JobWriter(PLAIN.definition, remote=True))
+        assert list(Executor(workers, kept).map(first_waits_for_the_rest, PLAIN, range(4))) == [0, 1, 2, 3]
+    kept.close(finished=True)
 
 
 @given(st.integers(1, 100), st.integers(1, 8), st.floats(0, 1e-5))
