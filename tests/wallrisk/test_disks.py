@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -191,3 +192,19 @@ def test_a_unit_of_time_leaves_numbers_as_numbers(tmp_path, unit):
     expected.attrs["units"] = unit  # as release 0.1 wrote it
     result.tree.to_netcdf(path)
     np.testing.assert_array_equal(wallrisk.load(path).tree["monte_carlo/inputs"]["age"], expected)
+
+
+def test_ctrl_c_waits_until_the_netcdf_library_has_finished(monkeypatch):
+    steps = []
+
+    def interrupted_write(tree, engine):
+        signal.raise_signal(signal.SIGINT)
+        steps.append("written")
+
+    monkeypatch.setattr(xr.DataTree, "to_netcdf", interrupted_write)
+    before = signal.signal(signal.SIGINT, lambda number, frame: steps.append("interrupted"))
+    try:
+        netcdf.to_bytes(xr.DataTree())
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert steps == ["written", "interrupted"]

@@ -10,6 +10,7 @@ import pickle
 import select
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -113,14 +114,23 @@ def shared_out(
 
 
 def _serve(send: Callable[[BinaryIO], None], writing: int) -> NoReturn:
-    """If the run is killed, the copy ends with its work. Till then it holds no lock or pipe of the run."""
+    """The copy holds no lock or pipe of the run, and ends if the run is killed."""
     try:
         gc.freeze()  # The parent's garbage may own files, whose numbers are about to be reused.
+        gc.enable()
         os.closerange(3, writing)
         os.closerange(writing + 1, min(os.sysconf("SC_OPEN_MAX"), 4096))
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         os.dup2(1, 2)
+        threading.Thread(target=_end_with_reader, args=(writing,), daemon=True).start()
         with open(writing, "wb") as pipe:
             send(pipe)
     finally:
         os._exit(0)
+
+
+def _end_with_reader(writing: int) -> NoReturn:
+    watch = select.poll()
+    watch.register(writing, select.POLLERR)
+    watch.poll()
+    os._exit(0)

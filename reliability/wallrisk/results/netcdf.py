@@ -5,8 +5,10 @@ locks, and it does not say why a write failed.
 """
 
 import json
+import signal
 import threading
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -19,10 +21,29 @@ _ORDER = "wallrisk_order"
 """A file made in memory loses the order of groups and variables, so this attribute of the root lists it."""
 
 
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Keep other threads out, and put off Ctrl-C, which could leave xarray waiting for a lock of its own."""
+    caught: list[int] = []
+    handler = (
+        signal.getsignal(signal.SIGINT) if threading.current_thread() is threading.main_thread() else None
+    )
+    with _LOCK:
+        if handler:
+            signal.signal(signal.SIGINT, lambda number, frame: caught.append(number))
+        try:
+            yield
+        finally:
+            if handler:
+                signal.signal(signal.SIGINT, handler)
+    if caught:
+        signal.raise_signal(signal.SIGINT)
+
+
 def to_bytes(tree: "xr.DataTree") -> memoryview:
     tree = tree.copy()
     tree.attrs[_ORDER] = json.dumps({node.path: list(node.data_vars) for node in tree.subtree})
-    with _LOCK:
+    with _undisturbed():
         return tree.to_netcdf(engine="netcdf4")
 
 
@@ -30,7 +51,7 @@ def from_bytes(content: bytes) -> "xr.DataTree":
     import xarray as xr
 
     with (
-        _LOCK,
+        _undisturbed(),
         xr.open_datatree(content, engine="netcdf4", decode_times=False, decode_timedelta=False) as tree,
     ):
         # Group by group, because `load_datatree` leaves out a variable that is named like a group.

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -70,7 +70,8 @@ class _Schedule:
             import_module(module)
         if "monte_carlo" in self._aside and "sobol" in names:
             awaited = SharedWork(constant_outputs=self._constant_outputs)
-            self._done["sobol"] = self._run("sobol", replace(self._context, shared=awaited))
+            with suppress(InputError):  # It is met again in its turn, unless an earlier analysis has one.
+                self._done["sobol"] = self._run("sobol", replace(self._context, shared=awaited))
 
     def result(self, name: str) -> _Timed:
         if name in self._aside and (received := self._aside.pop(name)()):

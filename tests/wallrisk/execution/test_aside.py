@@ -1,6 +1,7 @@
 """Analyses that run side by side in forked copies of the process."""
 
 import os
+import subprocess
 import sys
 import time
 
@@ -8,7 +9,7 @@ import pytest
 
 import wallrisk
 from builders import interval, normal
-from long_runs import until
+from long_runs import alive, until
 from wallrisk.analyses.monte_carlo import analysis as monte_carlo
 from wallrisk.api.run import running
 from wallrisk.execution.aside import aside, shared_out
@@ -34,6 +35,17 @@ def test_a_copy_ends_with_the_block(tmp_path):
             time.sleep(0.01)
     with pytest.raises(ProcessLookupError):
         os.kill(int(file.read_text()), 0)
+
+
+def test_a_copy_ends_when_the_run_is_killed():
+    program = (
+        "import os, psutil, time\nfrom wallrisk.execution.aside import aside\n"
+        "with aside(lambda _: time.sleep(600)):\n"
+        "    print(psutil.Process().children()[0].pid, flush=True)\n"
+        "    os._exit(1)"
+    )
+    pid = int(subprocess.run([sys.executable, "-c", program], capture_output=True).stdout)
+    until(lambda: not alive(pid), patience=20)
 
 
 def test_the_progress_of_a_copy_is_shown_while_it_is_awaited(tmp_path):
@@ -132,3 +144,18 @@ def test_compared_models_are_shared_out_and_give_the_same(run_here):
     models = ["coulomb", "rankine", "at_rest"]
     same_side_by_side(run_here, model={"name": "at_rest"}, compare={"models": models})
     assert run_here.count("monte_carlo") < 2
+
+
+def test_of_two_errors_the_earlier_analysis_gives_its_own(monkeypatch):
+    def refuse(context, options):
+        raise wallrisk.InputError("no.")
+
+    for module in ("pce.analysis", "sensitivity.sobol"):
+        monkeypatch.setattr(f"wallrisk.analyses.{module}.run", refuse)
+    monkeypatch.setattr(monte_carlo, "_SECONDS", 0.1)
+    study = wallrisk.Study(model={"name": "rankine"}, inputs=INPUTS)
+    with (
+        pytest.raises(wallrisk.InputError, match="pce: no"),
+        running(study, 1, None, None, None, spare_cores=1),
+    ):
+        pass
