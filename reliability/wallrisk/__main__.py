@@ -1,4 +1,4 @@
-from wallrisk.cli import main
+from wallrisk.cli import command
 
 if __name__ == "__main__":
-    main()
+    command()

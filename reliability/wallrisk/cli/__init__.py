@@ -1,7 +1,9 @@
 """The `wallrisk` command. Each subcommand imports what it needs only when it runs."""
 
+import atexit
 import gc
 import io
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -64,28 +66,36 @@ def _naming_a_full_disk() -> Iterator[None]:
         raise InputError("Cannot write the output: the disk is full. Free some space.") from None
 
 
-@contextmanager
-def _collecting_garbage_later() -> Iterator[None]:
-    """Most objects of a short run belong to its libraries, so a search for garbage would find none."""
-    gc.disable()
-    timer = threading.Timer(_SHORT_RUN, gc.enable)
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-        gc.freeze()  # Python would search them all again as it exits.
-        gc.enable()
-
-
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A console that lacks φ must not end the run.
             stream.reconfigure(errors="backslashreplace")
     try:
-        with _collecting_garbage_later(), _naming_a_full_disk():
+        with _naming_a_full_disk():
             app(prog_name="wallrisk")
     except InputError as error:
         for problem in error.problems:
             print(f"Error: {clean(problem)}", file=sys.stderr)
         sys.exit(2)
+
+
+def command() -> None:
+    """`main` in a process of its own.
+
+    Most objects of a short run belong to its libraries. So Python is kept from searching them for garbage at
+    first, and from taking them apart at the end. An own model may need both.
+    """
+    if "--allow-python" in sys.argv:
+        return main()
+    gc.disable()
+    timer = threading.Timer(_SHORT_RUN, gc.enable)
+    timer.daemon = True
+    timer.start()
+    status = None
+    # As the first handler, it runs after those of the libraries.
+    atexit.register(lambda: isinstance(status, int) and os._exit(status))
+    try:
+        return main()
+    except SystemExit as end:
+        status = end.code
+        raise

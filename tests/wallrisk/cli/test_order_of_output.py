@@ -1,5 +1,6 @@
-"""The verdict comes first, and copies of the process that help to draw change no file."""
+"""The verdict comes first, and nothing is lost to a closed pipe, to copies that draw, or at the end."""
 
+import subprocess
 import sys
 from contextlib import nullcontext
 
@@ -49,3 +50,13 @@ def test_the_report_has_the_same_bytes_whoever_draws_it(tmp_path):
         files.append({path.name: path.read_bytes() for path in (tmp_path / str(copies)).rglob("*.*")})
     assert len(files[0]) > 3
     assert files[0] == files[1]
+
+
+def test_a_file_that_an_own_model_leaves_open_is_written_out(study, tmp_path):
+    (tmp_path / "m.py").write_text(
+        "log = open('log', 'w')\ndef f(x):\n    log.write('.')\n    return {'y': x}"
+    )
+    study.write_text(STUDY + 'model.python = "m.py:f"')
+    words = [sys.executable, "-m", "wallrisk", "run", study, "--allow-python", "--no-report"]
+    assert subprocess.run(words, cwd=tmp_path, capture_output=True).returncode == 0
+    assert (tmp_path / "log").read_text().startswith(".")

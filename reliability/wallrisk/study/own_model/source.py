@@ -1,10 +1,13 @@
 """A user's function as the source of its file, which any process can load."""
 
+import atexit
 import inspect
+import io
 import sys
 import types
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -35,6 +38,7 @@ def _load(function: SourceFunction) -> Callable[..., Any]:
     module = types.ModuleType(f"wallrisk_own_model_{zlib.crc32(function.source):08x}")
     module.__file__ = function.path
     sys.modules[module.__name__] = module
+    atexit.register(_flush_files, module.__name__)  # It comes after any handler of the model's own.
     folder = str(Path(function.path).parent)
     if folder not in sys.path:
         sys.path.append(folder)
@@ -51,6 +55,14 @@ def _load(function: SourceFunction) -> Callable[..., Any]:
             f"{Path(function.path).name} has no function '{function.name}'.{hint(function.name, names)}"
         )
     return loaded
+
+
+def _flush_files(name: str) -> None:
+    """Left to the last search for garbage, a file that the model holds open could lose what it buffers."""
+    for value in vars(sys.modules[name]).values() if name in sys.modules else ():
+        if isinstance(value, io.IOBase):
+            with suppress(OSError, ValueError):
+                value.flush()
 
 
 def read_source(reference: str, folder: Path) -> SourceFunction:
