@@ -79,6 +79,11 @@ def main() -> None:
         sys.exit(2)
 
 
+def _collect_from_now_on() -> None:
+    gc.freeze()
+    gc.enable()
+
+
 def command() -> None:
     """`main` in a process of its own.
 
@@ -88,7 +93,7 @@ def command() -> None:
     if "--allow-python" in sys.argv:
         return main()
     gc.disable()
-    timer = threading.Timer(_SHORT_RUN, gc.enable)
+    timer = threading.Timer(_SHORT_RUN, _collect_from_now_on)
     timer.daemon = True
     timer.start()
     status = None
