@@ -19,7 +19,7 @@ from typing import BinaryIO, NoReturn, TypeVar
 
 Item = TypeVar("Item")
 T = TypeVar("T")
-Fraction = Callable[[float], None]
+ReportProgress = Callable[[float], None]
 """Is told the finished fraction of some work."""
 
 _MOST_SECONDS, _SECONDS_BETWEEN_LOOKS = 300, 0.2
@@ -38,7 +38,7 @@ def spare_cores() -> int:
 
 @contextmanager
 def aside(
-    work: Callable[[Fraction], T], progress: Fraction = _silent, known: object = _NOTHING
+    work: Callable[[ReportProgress], T], progress: ReportProgress = _silent, known: object = _NOTHING
 ) -> Iterator[Callable[[], T | None]]:
     """Start the work, and give a function that waits for its result, or None. No copy outlives the block.
 
@@ -85,12 +85,12 @@ def aside(
 
 @contextmanager
 def shared_out(
-    work: Callable[[Item], T], items: Sequence[Item], copies: int, progress: Fraction = _silent
+    work: Callable[[Item], T], items: Sequence[Item], copies: int, progress: ReportProgress = _silent
 ) -> Iterator[Callable[[], list[T]]]:
     """Have so many copies start on the items. The function given does the rest, and returns all in order."""
     with mmap.mmap(-1, len(items) + 1) as taken, ExitStack() as stack:
 
-        def take(first: int, progress: Fraction) -> dict[int, T]:
+        def take(first: int, progress: ReportProgress) -> dict[int, T]:
             """Now and then two processes take the same item, which costs time and nothing else."""
             done = {}
             for place in (*range(first, len(items)), *range(first)):

@@ -13,7 +13,7 @@ from wallrisk.analyses.monte_carlo.analysis import calls_per_sample
 from wallrisk.analyses.registry import BY_TRUST, SAMPLING_SEARCHES, find_analysis
 from wallrisk.analyses.reliability.options import SamplingOptions
 from wallrisk.errors import InputError
-from wallrisk.execution.aside import Fraction, aside
+from wallrisk.execution.aside import ReportProgress, aside
 from wallrisk.function.random_function import RandomFunction
 from wallrisk.results.bounds import between_bounds
 from wallrisk.results.job import Job
@@ -88,7 +88,7 @@ class _Schedule:
         return self._context.shared.constant_outputs()
 
     def _start(self, names: Sequence[str], stack: ExitStack) -> None:
-        def work(progress: Fraction) -> tuple[dict[str, _Timed], SharedWork]:
+        def work(progress: ReportProgress) -> tuple[dict[str, _Timed], SharedWork]:
             def overall(name: str, fraction: float) -> None:
                 progress((names.index(name) + fraction) / len(names))
 

@@ -62,14 +62,13 @@ def check(options: Options, definition: Definition) -> None:
 
 
 def run(options: Options, definition: Definition, job: Job, main: Assessment) -> Assessment:
-    variants = {name: _under(name, definition) for name in options.models}
-    functions = {name: RandomFunction(variant) for name, variant in variants.items()}
+    functions = {name: RandomFunction(_under(name, definition)) for name in options.models}
     each = replace(without_ranking(job), progress=lambda name, fraction: None)
     short = all(are_short(function, each, each.analyses) for function in functions.values())
     copies = job.spare_cores if short else 0
 
     def assess_under(name: str) -> tuple[Summary, dict[str, "xr.Dataset"]]:
-        if variants[name] is definition and "monte_carlo" in job.analyses:
+        if functions[name].definition is definition and "monte_carlo" in job.analyses:
             one = main
         else:
             one = assess(functions[name], each.for_a_copy() if copies else each)
@@ -81,7 +80,9 @@ def run(options: Options, definition: Definition, job: Job, main: Assessment) ->
     comparison, builders, beside = {}, [], list(main.summary.beside_verdict)
     warnings: list[WarningRecord] = []
     for name, (summary, groups) in found.items():
-        comparison[name] = ComparedModel(**essentials(summary), unused=list(variants[name].unused))
+        comparison[name] = ComparedModel(
+            **essentials(summary), unused=list(functions[name].definition.unused)
+        )
         warnings += [
             warning.prefixed(f"{name}: ")
             for warning in summary.warning_details

@@ -183,6 +183,7 @@ class StandardVariables:
 
     @property
     def distribution(self) -> Any:
+        """It is not kept, since it cannot be pickled, and findings travel between processes."""
         chaospy = import_chaospy()
         classical = {"normal": chaospy.Normal, "uniform": lambda: chaospy.Uniform(-_HALF_WIDTH, _HALF_WIDTH)}
         each = (law.to_chaospy(chaospy) if kind == "own" else classical[kind]() for law, kind in self._pairs)

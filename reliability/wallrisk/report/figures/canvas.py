@@ -55,7 +55,7 @@ _STYLE: dict[str, Any] = {
     "axes.edgecolor": GREY,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.titley": 1.0,
+    "axes.titley": 1.0,  # Otherwise every drawing seeks a place for a title.
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
